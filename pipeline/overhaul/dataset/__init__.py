@@ -1,0 +1,1 @@
+"""Stored batch sums, and the estimates drawn from them."""

@@ -1,0 +1,1 @@
+"""Design-of-experiments tables over a space of variables."""

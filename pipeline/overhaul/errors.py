@@ -1,0 +1,35 @@
+"""The failures that reach a user as one message instead of a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_NAMES_LISTED = 12
+
+
+class OverhaulError(Exception):
+    """A failure whose message says all that the user needs."""
+
+
+class StudyError(OverhaulError):
+    """Bad input. It reads `file: key: cause`, with the parts that are known."""
+
+    def __init__(self, cause: str, key: str = "", file: str = "") -> None:
+        super().__init__(cause, key, file)
+        self.cause, self.key, self.file = cause, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.key, self.cause) if part)
+
+
+def unknown(name: object, known: Iterable[str], what: str = "unknown") -> str:
+    """Say that a name is unknown, with the nearest valid spelling or else the valid ones."""
+    by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
+    complaint = f"{str(name)!r} is {what}"
+    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    if nearest:
+        return f"{complaint}; did you mean {by_folded[nearest[0]]!r}?"
+    names = list(by_folded.values())
+    if not names:
+        return complaint
+    more = ", ..." if len(names) > _MOST_NAMES_LISTED else ""
+    return f"{complaint}; expected one of: {', '.join(names[:_MOST_NAMES_LISTED])}{more}"

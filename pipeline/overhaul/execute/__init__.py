@@ -1,0 +1,1 @@
+"""Running batches of replications, in this thread or on Dask."""

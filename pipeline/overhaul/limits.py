@@ -1,0 +1,12 @@
+"""The largest inputs accepted. docs/limits.md states them for users."""
+
+FILE_BYTES = 20_000_000
+STUDY_VALUES = 2_000_000  # keys and values, after aliases and interpolations are expanded
+NESTING = 100
+COMPONENTS = 100_000
+RULE_TARGETS = 5_000_000
+VARIABLES = 50
+DESIGN_POINTS = 1_000_000
+REPLICATIONS = 10**10
+EVENTS_PER_HISTORY = 20_000_000  # the default of simulation.max_events
+REPAIRS_IN_NO_TIME = 100

@@ -1,0 +1,1 @@
+"""What a system and a policy are, and their translation into the engine's tables."""

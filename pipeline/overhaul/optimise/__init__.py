@@ -1,0 +1,1 @@
+"""Solvers on the surfaces, and the rounds of the search around them."""

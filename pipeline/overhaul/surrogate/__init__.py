@@ -1,0 +1,1 @@
+"""Response surfaces: candidate equations and the choice among them."""
