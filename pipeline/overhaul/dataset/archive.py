@@ -1,0 +1,115 @@
+"""The committed state of a dataset, and the one step that changes it.
+
+The root document holds the attributes and, consolidated, the shape of every array. Rows past those
+shapes do not exist for a reader. So a writer stores chunks first and replaces the root document
+last: that one atomic write is the commit.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul.dataset import schema
+from overhaul.dataset.chunks import Bands, CheckedStore, DamagedDatasetError
+from overhaul.dataset.folder import Folder
+from overhaul.dataset.layout import Layout
+from overhaul.dataset.naming import ROOT_DOCUMENT
+from overhaul.dataset.schema import Document
+from overhaul.errors import StudyError
+
+
+class Archive:
+    def __init__(
+        self, folder: Folder, attrs: Document, arrays: dict[str, Document], *, write: bool
+    ) -> None:
+        self.folder, self.attrs, self.arrays = folder, attrs, arrays
+        self.store = CheckedStore(folder.zarr_store(write=write), folder.name)
+
+    @classmethod
+    def create(cls, folder: Folder, layout: Layout) -> None:
+        arrays = schema.empty_arrays(layout)
+        with folder.built_aside(arrays) as scratch:
+            archive = cls(scratch, schema.attributes(layout), arrays, write=True)
+            archive.restore_array_documents()
+            archive.commit(archive.extend({"counter": np.array(layout.counters, dtype=object)}))
+
+    @classmethod
+    def load(cls, folder: Folder, *, write: bool) -> "Archive":
+        if not folder.exists():
+            raise StudyError("there is no dataset here; run the study first", file=folder.name)
+        content = folder.read(ROOT_DOCUMENT)
+        if content is None:
+            raise StudyError(f"not a dataset: it has no {ROOT_DOCUMENT}", file=folder.name)
+        try:
+            root = json.loads(content)
+            _refuse_other_formats(root.get("attributes", {}), folder.name)
+            arrays = root["consolidated_metadata"]["metadata"]
+            return cls(folder, root["attributes"], dict(arrays), write=write)
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise DamagedDatasetError(folder.name, ROOT_DOCUMENT, "cannot be read") from None
+
+    def rows(self, name: str) -> int:
+        return int(self.arrays[name]["shape"][0])
+
+    def bands(self, name: str) -> Bands:
+        return Bands(self.store, name, self.arrays[name])
+
+    def read(self, name: str) -> NDArray[Any]:
+        return self.bands(name).read(0, self.rows(name))
+
+    def extend(self, additions: Mapping[str, NDArray[Any]]) -> dict[str, Document]:
+        """Write rows after the committed ones. Committing the result makes them count."""
+        lengths = {}
+        for name, values in additions.items():
+            self.bands(name).write(self.rows(name), values)
+            lengths[self.arrays[name]["dimension_names"][0]] = self.rows(name) + len(values)
+        return {
+            name: schema.resized(array, lengths[array["dimension_names"][0]])
+            for name, array in self.arrays.items()
+            if array["dimension_names"][0] in lengths
+        }
+
+    def commit(self, arrays: Mapping[str, Document], attrs: Document | None = None) -> None:
+        """Replace the metadata of some arrays, and some attributes, all in one step."""
+        changed = {name: array for name, array in arrays.items() if array != self.arrays[name]}
+        all_attrs = dict(sorted({**self.attrs, **(attrs or {})}.items()))
+        if not changed and _encoded(all_attrs) == _encoded(self.attrs):
+            return
+        for name, array in changed.items():
+            self.folder.write(f"{name}/{ROOT_DOCUMENT}", _encoded(array))
+        all_arrays = {**self.arrays, **changed}
+        # zarr.consolidate_metadata would also commit whatever a killed writer left half done.
+        consolidated = {"kind": "inline", "must_understand": False, "metadata": all_arrays}
+        root = {
+            "zarr_format": 3,
+            "node_type": "group",
+            "attributes": all_attrs,
+            "consolidated_metadata": consolidated,
+        }
+        self.folder.write(ROOT_DOCUMENT, _encoded(root))
+        self.attrs, self.arrays = all_attrs, all_arrays
+
+    def restore_array_documents(self) -> None:
+        """Make each array's own metadata, which a kill can leave ahead, agree with the root."""
+        for name, array in self.arrays.items():
+            key, content = f"{name}/{ROOT_DOCUMENT}", _encoded(array)
+            if self.folder.read(key) != content:
+                self.folder.write(key, content)
+
+
+def _encoded(document: Document) -> bytes:
+    return json.dumps(document).encode()
+
+
+def _refuse_other_formats(attrs: Document, dataset: str) -> None:
+    if attrs.get("format") != schema.FORMAT:
+        raise StudyError("not a dataset written by Overhaul", file=dataset)
+    if attrs["format_version"] > schema.FORMAT_VERSION:
+        raise StudyError(
+            f"the dataset has format version {attrs['format_version']}, and this release reads "
+            f"up to version {schema.FORMAT_VERSION}; upgrade Overhaul to open it",
+            file=dataset,
+        )

@@ -1,0 +1,119 @@
+"""The committed cells: which rows make up each series, and their sums."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul.dataset.archive import Archive
+from overhaul.dataset.batches import SIZES
+from overhaul.dataset.chunks import DamagedDatasetError
+from overhaul.dataset.schema import CELL_LABELS
+from overhaul.space import Array
+
+Series = tuple[int, int, int]
+"""The number of a point, a seed and a stream."""
+Rows = NDArray[np.int64]
+
+_CACHE_BYTES = 128 * 2**20
+
+
+class Run(NamedTuple):
+    """Consecutive batches of one series, waiting to be written."""
+
+    turn: int
+    series: Series
+    first_batch: int
+    sums: Array
+
+
+class Cells:
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        self._sums = archive.bands("cell_sum")
+        self._width: int = archive.arrays["cell_sum"]["shape"][1]
+        self._cache: OrderedDict[int, Array] = OrderedDict()
+        self._most_bands = max(_CACHE_BYTES // (8 * self._width * self._sums.height), 1)
+        self.rows = _rows_by_series(archive)
+        """The rows of each series by batch, the series in order of their first row."""
+
+    def batches(self, series: Series) -> int:
+        return len(self.rows.get(series, ()))
+
+    def read(self, series: Series, batches: int) -> Array:
+        """The sums of a series' first batches, or of all if it has fewer."""
+        rows = self.rows.get(series, np.empty(0, np.int64))[:batches]
+        bands, offsets = np.divmod(rows, self._sums.height)
+        sums = np.empty((len(rows), self._width))
+        for band in dict.fromkeys(bands.tolist()):
+            inside = bands == band
+            sums[inside] = self._band(band)[offsets[inside]]
+        return sums
+
+    def commit(self, runs: Sequence[Run], new_points: dict[str, NDArray[np.generic]]) -> None:
+        """Add the runs, and the points that they bring, in one step."""
+        row = self._archive.rows("cell_sum")
+        self._archive.commit(self._archive.extend({**new_points, **_columns(runs)}))
+        self._cache.pop(row // self._sums.height, None)
+        for run in runs:
+            added = np.arange(row, row + len(run.sums))
+            earlier = self.rows.get(run.series)
+            self.rows[run.series] = added if earlier is None else np.concatenate([earlier, added])
+            row += len(added)
+
+    def _band(self, band: int) -> Array:
+        if band not in self._cache:
+            top = band * self._sums.height
+            bottom = min(top + self._sums.height, self._archive.rows("cell_sum"))
+            self._cache[band] = self._sums.read(top, bottom)
+            if len(self._cache) > self._most_bands:
+                self._cache.popitem(last=False)
+        self._cache.move_to_end(band)
+        return self._cache[band]
+
+
+def _columns(runs: Sequence[Run]) -> dict[str, NDArray[np.generic]]:
+    lengths = np.array([len(run.sums) for run in runs])
+    labels = np.array([(*run.series, run.first_batch) for run in runs], dtype=np.int64)
+    point, seed, stream, first_batch = np.repeat(labels, lengths, axis=0).T
+    batch = first_batch + _counting_within(lengths)
+    return {
+        **dict(zip(CELL_LABELS, (point, seed, stream, batch, SIZES[batch]), strict=True)),
+        "cell_sum": np.concatenate([run.sums for run in runs]),
+    }
+
+
+def _rows_by_series(archive: Archive) -> dict[Series, Rows]:
+    if not archive.rows("cell_point"):
+        return {}
+    keys = [archive.read(name) for name in ("cell_point", "cell_seed", "cell_stream")]
+    order = np.lexsort(keys[::-1])
+    is_first = np.zeros(len(order), dtype=bool)
+    is_first[0] = True
+    for key in keys:
+        is_first[1:] |= np.diff(key[order]) != 0
+    starts = np.flatnonzero(is_first)
+    stops = np.append(starts[1:], len(order))
+    _check_batches(archive, order, stops - starts)
+    as_stored = np.argsort(order[starts])
+    starts, stops = starts[as_stored], stops[as_stored]
+    columns = [*(key[order[starts]] for key in keys), starts, stops]
+    return {
+        (point, seed, stream): order[start:stop]
+        for point, seed, stream, start, stop in zip(*(c.tolist() for c in columns), strict=True)
+    }
+
+
+def _check_batches(archive: Archive, order: Rows, lengths: Rows) -> None:
+    dataset, batch = archive.folder.name, archive.read("cell_batch")
+    if not np.array_equal(batch[order], _counting_within(lengths)):
+        raise DamagedDatasetError(dataset, "cell_batch", "skips or repeats a batch")
+    if not np.array_equal(archive.read("cell_replications"), SIZES[batch]):
+        raise DamagedDatasetError(dataset, "cell_replications", "does not match the batches")
+
+
+def _counting_within(lengths: Rows) -> Rows:
+    """0, 1, 2, ... starting again for each length."""
+    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
