@@ -27,6 +27,7 @@ class Archive:
     ) -> None:
         self.folder, self.attrs, self.arrays = folder, attrs, arrays
         self.store = CheckedStore(folder.zarr_store(write=write), folder.name)
+        self._growing: dict[str, Bands] = {}
 
     @classmethod
     def create(cls, folder: Folder, layout: Layout) -> None:
@@ -64,7 +65,9 @@ class Archive:
         """Write rows after the committed ones. Committing the result makes them count."""
         lengths = {}
         for name, values in additions.items():
-            self.bands(name).write(self.rows(name), values)
+            if name not in self._growing:
+                self._growing[name] = self.bands(name)
+            self._growing[name].write(self.rows(name), values)
             lengths[self.arrays[name]["dimension_names"][0]] = self.rows(name) + len(values)
         return {
             name: schema.resized(array, lengths[array["dimension_names"][0]])

@@ -68,6 +68,7 @@ class Bands:
             for size, step in zip(array["shape"][1:], chunk[1:], strict=True)
         ]
         self._fill_is_data = name in RESULTS or array["data_type"] == "string"
+        self._last_written: dict[int, NDArray[Any]] = {}
         # With no last row, writing needs no resize, and shows nothing before the commit.
         metadata: Any = {**array, "shape": [_ENDLESS, *self._padded_row]}
         self._array: Any = zarr.Array(
@@ -86,7 +87,7 @@ class Bands:
             return
         top = start - start % self.height
         if top < start:
-            values = np.concatenate([self.read(top, start), values.astype(self._array.dtype)])
+            values = np.concatenate([self._kept(top, start), values.astype(self._array.dtype)])
         for offset in range(0, len(values), self.height):
             rows = values[offset : offset + self.height]
             # Whole bands, so that a file's bytes depend on its rows and not on its history.
@@ -94,6 +95,13 @@ class Bands:
             band = np.full(shape, self._array.fill_value, self._array.dtype)
             band[(slice(len(rows)), *self._columns)] = rows
             self._array[top + offset : top + offset + self.height] = band
+            self._last_written = {top + offset: rows.astype(self._array.dtype)}
+
+    def _kept(self, top: int, stop: int) -> NDArray[Any]:
+        # Reading back what the last flush wrote would add a third to the cost of this one.
+        if top in self._last_written:
+            return self._last_written[top][: stop - top]
+        return self.read(top, stop)
 
     def _refuse_unwritten(self, start: int, values: NDArray[Any]) -> None:
         """An earlier state of a chunk, as in a copy made during a run, passes its checksum."""

@@ -1,0 +1,82 @@
+"""SIGKILL of a real writer. OVERHAUL_KILLS=200 tries every step of the scripted run."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from dataset import scripted_run as script
+from dataset.small_store import files
+from overhaul.dataset.store import Store
+from overhaul.errors import StudyError
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+KILLS = int(os.environ.get("OVERHAUL_KILLS", "6"))
+
+
+def launch(*arguments):
+    command = [sys.executable, "-B", script.__file__, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture(scope="module")
+def uninterrupted(tmp_path_factory):
+    path = tmp_path_factory.mktemp("whole") / "run.zarr"
+    finished = launch(path)
+    assert finished.returncode == 0, finished.stderr
+    return files(path), int(finished.stdout)
+
+
+def check_shows_only_the_truth(path):
+    dataset = xr.open_zarr(path, chunks=None).load()
+    for number in range(dataset.sizes["point"]):
+        assert {name: dataset[name].values[number] for name in ("T", "kind")} == script.point(
+            number
+        )
+        cells = dataset.isel(cell=dataset.cell_point.values == number)
+        expected = script.sums(number, np.arange(cells.sizes["cell"]))
+        np.testing.assert_array_equal(cells.cell_sum, expected)
+        with Store.open(path, script.LAYOUT, write=False) as store:
+            stored = store.read(script.point(number), script.SEED, 0, len(expected))
+        np.testing.assert_array_equal(stored, expected)
+        for measure in dataset.measure.values:
+            entry = dataset.sel(point=number, measure=measure)
+            true = script.estimate(number, measure, int(entry.replications))
+            assert entry.unit == measure.upper()
+            assert np.isnan(entry.standard_error) or entry.standard_error == true / 2
+            assert np.isnan(entry.estimate) or entry.estimate == true == 2 * entry.standard_error
+    assert (dataset.cell_point >= 0).all()
+
+
+@pytest.mark.parametrize("kill", range(KILLS))
+def test_a_killed_run_opens_and_resumes_to_the_same_bytes(tmp_path, uninterrupted, kill):
+    whole, steps = uninterrupted
+    path = tmp_path / "run.zarr"
+    assert launch(path, int((kill + 0.5) * steps / KILLS)).returncode == -signal.SIGKILL
+    if path.exists():
+        check_shows_only_the_truth(path)
+    script.run(path)
+    assert files(path) == whole
+    assert not list(tmp_path.glob("*.new"))
+
+
+def test_another_process_is_refused_until_the_writer_dies(tmp_path):
+    path = tmp_path / "run.zarr"
+    hold = (
+        "import runpy, sys; script = runpy.run_path(sys.argv[1]); "
+        "store = script['Store'].open(script['Path'](sys.argv[2]), script['LAYOUT'], write=True); "
+        "print(flush=True); input()"
+    )
+    command = [sys.executable, "-c", hold, script.__file__, path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
+        writer.stdout.readline()
+        with pytest.raises(StudyError, match="another run is writing"):
+            Store.open(path, script.LAYOUT, write=True)
+        assert Store.open(path, script.LAYOUT, write=False).series() == []
+        writer.kill()
+    Store.open(path, script.LAYOUT, write=True).close()
