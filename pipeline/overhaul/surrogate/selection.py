@@ -1,0 +1,171 @@
+"""Choosing a response surface by cross-validation."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from overhaul.errors import StudyError, unknown
+from overhaul.space import Array, Space
+from overhaul.surrogate.forms import Form, closed_forms, constant, gaussian_process, held_monotone
+from overhaul.surrogate.goodness import adjusted_r2, likelihood_ratios, root_mean_square
+from overhaul.surrogate.polynomial import Polynomial
+from overhaul.surrogate.probes import Probes
+from overhaul.surrogate.regressor import UNLIMITED, ClosedForm
+from overhaul.surrogate.sample import Sample
+from overhaul.surrogate.scales import CHOICE, SCALES
+from overhaul.surrogate.surface import FORMS, Candidate, Surface
+from overhaul.surrogate.trial import Trial, try_form
+
+__all__ = ["FORMS", "fit_surface"]
+
+NEAR_TIE = 1.1
+"""A form whose held-out error is within this factor of the least is as good as the best."""
+
+EQUATION_TOLERANCE = 0.01
+"""The share of the RMS residual by which rounding may move the printed equation."""
+
+# Finding the loaded libraries takes longer than a small fit.
+_thread_pools = cache(ThreadpoolController)
+
+
+def fit_surface(
+    space: Space,
+    matrix: Array,
+    means: Array,
+    errors: Array,
+    *,
+    name: str,
+    forms: Sequence[str] | None = None,
+    monotone: Mapping[str, int] | None = None,
+    limits: tuple[float, float] = UNLIMITED,
+) -> Surface:
+    """The simplest of `forms` that predicts held-out points about as well as any.
+
+    `errors` are the standard errors of `means`, and may be zero or NaN. `monotone` gives +1 or -1
+    for the variables in which the measure can only rise or fall. `limits` is the range that the
+    measure can take. If none of `forms` can be used, the surface is linear, or else constant.
+    """
+    wanted = FORMS if forms is None else tuple(forms)
+    for form in wanted:
+        if form not in FORMS:
+            raise StudyError(unknown(form, FORMS, "not a form of surface"))
+    matrix, means, errors = (np.array(given, dtype=float) for given in (matrix, means, errors))
+    sample = Sample(space, matrix, means, errors, monotone or {}, limits)
+    # One thread is faster on matrices this small, and sums in the same order on any machine.
+    with _thread_pools().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
+        contest = _Contest(sample)
+        chosen, written = contest.run(wanted)
+        return _surface(name, contest, chosen, written)
+
+
+class _Contest:
+    """The trials of one sample."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self.probes = Probes(sample)
+        self.trials: list[Trial] = []
+
+    def run(self, wanted: Sequence[str]) -> tuple[Trial, Trial]:
+        """The winner, and the best of the closed forms."""
+        sample = self.sample
+        if sample.distinct == 1 or np.ptp(sample.means) == 0:
+            only = self._enter(constant(sample))
+            return only, only
+
+        # A process alone still needs scales to work on and an equation to show.
+        process_only = set(wanted) == {"gaussian_process"}
+        self._enter_closed_forms(FORMS if process_only else wanted)
+        if not self._standing():
+            self._enter_closed_forms(["linear"])
+        if not self._standing():
+            self._enter(constant(sample))
+        written = self._best()
+        if "gaussian_process" not in wanted:
+            return written, written
+        process = self._enter(gaussian_process(sample, like=written.regressor))
+        return (process if process_only and not process.objection else self._best()), written
+
+    def _enter_closed_forms(self, wanted: Sequence[str]) -> None:
+        for form in closed_forms(self.sample, wanted):
+            trial = self._enter(form)
+            if isinstance(form.regressor, Polynomial) and trial.objection.startswith("rejected"):
+                held = held_monotone(self.sample, form.regressor)
+                if all(held.name != earlier.name for earlier in self.trials):
+                    self._enter(held)
+
+    def _enter(self, form: Form) -> Trial:
+        trial = try_form(form, self.sample)
+        if not trial.objection and (broken := self.probes.monotonicity_broken(trial.regressor)):
+            trial.objection = f"rejected: {broken}"
+        self.trials.append(trial)
+        return trial
+
+    def _standing(self) -> list[Trial]:
+        return [trial for trial in self.trials if not trial.objection]
+
+    def _best(self) -> Trial:
+        contenders = self._standing()
+        if scored := [trial for trial in contenders if math.isfinite(trial.score)]:
+            bar = NEAR_TIE * min(trial.score for trial in scored) + _rounding(self.sample.means)
+            contenders = [trial for trial in scored if trial.score <= bar]
+        return min(contenders, key=_complexity)
+
+
+def _complexity(trial: Trial) -> tuple[bool, float, int]:
+    """A closed form first, then fewer parameters, then fewer transforms."""
+    regressor = trial.regressor
+    scales = (*(regressor.inputs or ()), regressor.response)
+    transforms = sum(scale not in ("plain", CHOICE) for scale in scales)
+    return not isinstance(regressor, ClosedForm), trial.parameters, transforms
+
+
+def _rounding(values: Array) -> float:
+    """A difference that arithmetic alone can make."""
+    return float(1e-10 * np.ptp(values) + 1e-13 * np.abs(values).max())
+
+
+def _equation(sample: Sample, trial: Trial) -> str:
+    regressor = trial.regressor
+    assert isinstance(regressor, ClosedForm)
+    scale = SCALES[regressor.response]
+    # An error on the response's scale is magnified most where the transform is flattest.
+    allowed = EQUATION_TOLERANCE * root_mean_square(trial.fitted - sample.means)
+    tolerance = allowed * scale.slope(sample.means).min() + _rounding(scale.forward(sample.means))
+    return regressor.equation(sample.space.variables, tolerance)
+
+
+def _surface(name: str, contest: _Contest, chosen: Trial, written: Trial) -> Surface:
+    sample = contest.sample
+    candidates = {
+        trial: Candidate(
+            form=trial.name,
+            terms=round(trial.parameters),
+            adjusted_r2=adjusted_r2(sample.means, trial.fitted, trial.parameters),
+            cv_error=root_mean_square(trial.held_out - sample.means),
+            verdict="chosen" if trial is chosen else trial.objection,
+        )
+        for trial in contest.trials
+    }
+    return Surface(
+        name=name,
+        form=chosen.name,
+        equation=_equation(sample, written),
+        equation_is_exact=chosen is written,
+        adjusted_r2=candidates[chosen].adjusted_r2,
+        cv_error=candidates[chosen].cv_error,
+        points=len(sample.means),
+        low=sample.low,
+        high=sample.high,
+        candidates=tuple(candidates.values()),
+        tests=likelihood_ratios(sample, like=chosen.regressor),
+        fitted=chosen.fitted,
+        observed=sample.means,
+        held_out=chosen.held_out,
+        regressor=chosen.regressor,
+        clipped=contest.probes.limits_reached(chosen.regressor),
+        choices_seen={i: np.unique(sample.matrix[:, i]) for i in sample.choice_columns},
+    )
