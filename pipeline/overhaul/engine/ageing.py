@@ -1,0 +1,80 @@
+"""A working unit's age, the age at which it will fail, and its next event."""
+
+import math
+
+from overhaul.engine.compiler import alarm_at, compiled, component_at, inlined
+from overhaul.engine.laws import cumulative_hazard, time_at_hazard, time_exceeded
+from overhaul.engine.layout import NONE, Row, Sim
+from overhaul.engine.queue import schedule_ageing
+from overhaul.engine.streams import uniform
+
+
+@inlined
+def age_of(sim: Sim, unit: Row) -> float:
+    return unit.age if unit.down else unit.age + unit.rate * (sim.clock - unit.since)
+
+
+@inlined
+def update_age(sim: Sim, unit: Row) -> None:
+    unit.age, unit.since = age_of(sim, unit), sim.clock
+
+
+@inlined
+def schedule_next(sim: Sim, unit: Row) -> None:
+    """Queue the unit's failure or its first alarm. Its `age` must be up to date."""
+    age, rank = unit.fail_age, unit.failure_rank
+    # An alarm must be ahead by more than rounding, or the failure goes first.
+    for index in range(unit.first_alarm, unit.last_alarm):
+        alarm = alarm_at(sim, index)
+        if alarm.age < age * (1 - 1e-12):
+            age, rank = alarm.age, alarm.rank
+    wait = max(age - unit.age, 0.0)
+    if unit.rate != 1:
+        wait = wait / unit.rate if unit.rate > 0 else math.inf
+    schedule_ageing(sim, unit.index, sim.clock + wait, rank)
+
+
+@inlined
+def draw_new_life(sim: Sim, unit: Row) -> None:
+    if unit.is_watched and component_at(sim, unit.component).hazard_formula != NONE:
+        draw_remaining_life(sim, unit)
+        return
+    u = uniform(unit.life_stream)
+    # A life that is sure to end in a planned replacement need not be worked out.
+    unit.fail_age = math.inf if u < unit.skip_below else time_exceeded(unit.life, u)
+
+
+@compiled
+def draw_remaining_life(sim: Sim, unit: Row) -> None:
+    """Draw the age at failure, given that the unit works at its present age."""
+    unit.hazard_left = -math.log(uniform(unit.life_stream))
+    unit.hazard_factor = 0.0
+    set_hazard_factor(unit, component_at(sim, unit.component).hazard_factor)
+
+
+@compiled
+def set_hazard_factor(unit: Row, factor: float) -> None:
+    """Spend what is left of the unit's draw this many times as fast, from its present age."""
+    hazard = own_hazard(unit)
+    if hazard == math.inf:
+        unit.fail_age = unit.age
+        return
+    if unit.hazard_factor > 0:
+        spent = unit.hazard_factor * (hazard - unit.hazard_mark)
+        unit.hazard_left = max(unit.hazard_left - spent, 0.0)
+    unit.hazard_factor, unit.hazard_mark = factor, hazard
+    if factor > 0:
+        unit.fail_age = max(age_at_hazard(unit, hazard + unit.hazard_left / factor), unit.age)
+    else:
+        unit.fail_age = math.inf
+
+
+@compiled
+def own_hazard(unit: Row) -> float:
+    """The cumulative hazard of the unit's present life at its present age."""
+    return cumulative_hazard(unit.life, unit.age / unit.life_scale)
+
+
+@compiled
+def age_at_hazard(unit: Row, hazard: float) -> float:
+    return unit.life_scale * time_at_hazard(unit.life, hazard) if hazard < math.inf else unit.age

@@ -1,0 +1,30 @@
+"""Triggers that follow the calendar. Each holds one slot in the queue."""
+
+import math
+
+from overhaul.engine.compiler import compiled, time_at
+from overhaul.engine.laws import time_exceeded
+from overhaul.engine.layout import AT_TIMES, SHOCK, Row, Sim
+from overhaul.engine.queue import schedule
+from overhaul.engine.streams import uniform
+
+
+@compiled
+def restart_clock(sim: Sim, clock: Row) -> None:
+    clock.origin, clock.step = sim.now, 0
+    wind_clock(sim, clock)
+
+
+@compiled
+def wind_clock(sim: Sim, clock: Row) -> None:
+    """Queue the clock's next strike."""
+    if clock.kind == SHOCK:
+        time = sim.now + time_exceeded(clock.interval, uniform(clock.interval_stream))
+    elif clock.kind == AT_TIMES:
+        row = clock.first_time + clock.step
+        time = time_at(sim, row).value if row < clock.last_time else math.inf
+    else:
+        # A product, since a running sum would drift away from the multiples of the period.
+        time = clock.origin + clock.first + (clock.step * clock.period if clock.step else 0.0)
+    clock.step += 1
+    schedule(sim, clock.slot, time, clock.rank)

@@ -1,0 +1,114 @@
+"""How the engine's plain Python functions become machine code.
+
+Every function takes records, never arrays: the `SIM` record holds each table's address, so a call
+passes one pointer and counts no references. The same functions run uncompiled, with bounds checks,
+under NUMBA_DISABLE_JIT=1; `sim` is then an object that has the tables as attributes.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import compiler, registry
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, type_callable
+
+from overhaul.engine.layout import TABLES, Row, Sim
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def inlined(function: Function) -> Function:
+    """For the path that every event takes. Forced inlining is worth about half of its speed."""
+    return _callable_from_kernel(function, inline=True)
+
+
+def compiled(function: Function) -> Function:
+    """For what only some studies use: kept out of line, it leaves the others' loop small."""
+    return _callable_from_kernel(function, inline=False)
+
+
+@cache
+def _library() -> Any:
+    """One library for all functions, so that each is optimised once.
+
+    `njit` gives each function its own and optimises it again with every caller above it, which
+    for an engine of many small functions takes several times as long.
+    """
+    return registry.cpu_target.target_context.codegen().create_library("overhaul")
+
+
+def _callable_from_kernel(function: Function, inline: bool) -> Function:
+    @cache
+    def lowered(argument_types: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.forceinline, flags.error_model, flags.nrt = inline, "numpy", False
+        target = registry.cpu_target
+        contexts = target.typing_context, target.target_context
+        return compiler.compile_extra(
+            *contexts, function, argument_types, None, flags, {}, library=_library()
+        )
+
+    class _Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, argument_types: Any, _: Any) -> Any:
+            return lowered(tuple(map(types.unliteral, argument_types))).signature
+
+    infer_global(function, types.Function(_Typing))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if context.active_code_library is not _library():
+            context.add_linking_libs([_library()])
+        return context.call_internal(builder, lowered(signature.args).fndesc, signature, arguments)
+
+    return function
+
+
+def _rows_of(table: str) -> Callable[[Sim, Any], Row]:
+    record = from_dtype(TABLES[table])
+
+    def row_at(sim: Sim, index: Any) -> Row:
+        return getattr(sim, table)[index]
+
+    @type_callable(row_at)
+    def _typing(context: Any) -> Any:
+        return lambda sim, index: record
+
+    @lower_builtin(row_at, types.Record, types.Integer)
+    def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sim_type, index_type = signature.args
+        address = context.get_getattr(sim_type, f"{table}_address")(
+            context, builder, sim_type, arguments[0], f"{table}_address"
+        )
+        rows = builder.inttoptr(address, ir.PointerType(context.get_data_type(record)))
+        return builder.gep(rows, [context.cast(builder, arguments[1], index_type, types.intp)])
+
+    return row_at
+
+
+unit_at = _rows_of("units")
+component_at = _rows_of("components")
+task_at = _rows_of("tasks")
+weight_at = _rows_of("weights")
+gate_at = _rows_of("gates")
+alarm_at = _rows_of("alarms")
+clock_at = _rows_of("clocks")
+order_at = _rows_of("orders")
+target_at = _rows_of("targets")
+standby_at = _rows_of("standbys")
+event_at = _rows_of("events")
+step_at = _rows_of("steps")
+link_at = _rows_of("links")
+time_at = _rows_of("times")
+tally_at = _rows_of("tallies")
+due_at = _rows_of("due")
+key_at = _rows_of("keys")
+gate_stack_at = _rows_of("gate_stack")
+value_stack_at = _rows_of("value_stack")
+agenda_at = _rows_of("agenda")
+trace_at = _rows_of("trace")

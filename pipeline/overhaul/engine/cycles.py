@@ -1,0 +1,61 @@
+"""Renewal cycles: a new one begins whenever every unit is new at once."""
+
+import math
+
+from overhaul.engine.ageing import age_of
+from overhaul.engine.clocks import restart_clock
+from overhaul.engine.compiler import clock_at, compiled, due_at, link_at, standby_at, unit_at
+from overhaul.engine.layout import AT_CYCLE_TIME, EVERY, Sim
+from overhaul.engine.queue import key_of, schedule
+
+
+@compiled
+def notice_renewal(sim: Sim) -> None:
+    if not _all_new(sim):
+        return
+    sim.cycle_start = sim.now
+    for index in range(sim.n_clocks):
+        if clock_at(sim, index).kind == AT_CYCLE_TIME:
+            restart_clock(sim, clock_at(sim, index))
+    if sim.ends_with_cycle and sim.now > 0:
+        # Judged after everything else of this instant, when the clocks too have struck.
+        schedule(sim, sim.cycle_slot, sim.now, sim.cycle_rank)
+
+
+@compiled
+def end_cycle_if_as_at_start(sim: Sim) -> None:
+    schedule(sim, sim.cycle_slot, math.inf, 0)
+    if _all_new(sim) and _clocks_at_zero(sim) and _standbys_as_at_start(sim):
+        sim.end_key = key_of(sim, 0.0, 0)
+
+
+@compiled
+def _all_new(sim: Sim) -> bool:
+    # From the last: of units that finish together it is the last to, so most calls end at once.
+    for index in range(sim.n_units - 1, -1, -1):
+        unit = unit_at(sim, index)
+        if unit.down or age_of(sim, unit) > 0 or unit.life_scale != 1 or unit.repair_scale != 1:
+            return False
+        if unit.repairs or unit.services:
+            return False
+    return True
+
+
+@compiled
+def _clocks_at_zero(sim: Sim) -> bool:
+    for index in range(sim.n_clocks):
+        clock = clock_at(sim, index)
+        due = due_at(sim, clock.slot).value
+        if clock.kind == EVERY and due < math.inf and abs(due - sim.now - clock.first) > 1e-10 * due:
+            return False
+    return True
+
+
+@compiled
+def _standbys_as_at_start(sim: Sim) -> bool:
+    for index in range(sim.n_standbys):
+        standby = standby_at(sim, index)
+        for link in range(standby.first_member, standby.first_member + standby.needed):
+            if not unit_at(sim, link_at(sim, link).value).in_service:
+                return False
+    return True

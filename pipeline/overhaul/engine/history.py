@@ -1,0 +1,116 @@
+"""One replication: start everything new, warm up, measure."""
+
+import math
+
+import numpy as np
+
+from overhaul.engine import layout
+from overhaul.engine.ageing import schedule_next
+from overhaul.engine.agenda import stop
+from overhaul.engine.clocks import restart_clock
+from overhaul.engine.compiler import (
+    clock_at,
+    compiled,
+    component_at,
+    gate_at,
+    link_at,
+    standby_at,
+    tally_at,
+    task_at,
+    unit_at,
+)
+from overhaul.engine.dependence import share_load
+from overhaul.engine.effects import renew
+from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.loop import run_until
+from overhaul.engine.queue import empty_queue, key_of
+from overhaul.engine.streams import restart
+
+
+@compiled
+def run_history(sim: Sim, key: np.uint64) -> None:
+    """Leave the history's measures in the tallies."""
+    _restart_streams(sim, key)
+    _start_new(sim)
+    _start_measuring(sim)
+    if sim.warm_up > 0:
+        run_until(sim, sim.warm_up)
+        _start_measuring(sim)
+    run_until(sim, sim.warm_up + sim.horizon)
+    cycle_ended = sim.end_key == key_of(sim, 0.0, 0)
+    if sim.events_left <= 0 and not cycle_ended:
+        stop(sim, layout.TOO_MANY_EVENTS, NONE, NONE)
+    elif sim.horizon == math.inf and not cycle_ended:
+        stop(sim, layout.NO_NEXT_EVENT, NONE, NONE)
+    _finish_measuring(sim)
+
+
+@compiled
+def _restart_streams(sim: Sim, key: np.uint64) -> None:
+    for index in range(sim.n_units):
+        restart(unit_at(sim, index).life_stream, key)
+    for index in range(sim.n_tasks):
+        restart(task_at(sim, index).time_stream, key)
+        restart(task_at(sim, index).chance_stream, key)
+    for index in range(sim.n_clocks):
+        restart(clock_at(sim, index).interval_stream, key)
+        restart(clock_at(sim, index).chance_stream, key)
+    for index in range(sim.n_standbys):
+        restart(standby_at(sim, index).switch_stream, key)
+
+
+@compiled
+def _start_new(sim: Sim) -> None:
+    sim.now = sim.clock = sim.paused = sim.cycle_start = 0.0
+    sim.system_down, sim.events_left = 0, sim.max_events
+    empty_queue(sim)
+    for index in range(sim.n_gates):
+        gate_at(sim, index).count = 0
+    for index in range(sim.n_components):
+        component = component_at(sim, index)
+        component.down, component.failed, component.hazard_factor = 0, 0, 1.0
+    for index in range(sim.n_units):
+        unit = unit_at(sim, index)
+        unit.down, unit.failed, unit.task, unit.in_service = 0, 0, NONE, 1
+        unit.since, unit.rate = 0.0, 1.0
+    for index in range(sim.n_standbys):
+        standby = standby_at(sim, index)
+        for link in range(standby.first_member + standby.needed, standby.last_member):
+            unit = unit_at(sim, link_at(sim, link).value)
+            unit.in_service, unit.rate = 0, standby.waiting_rate
+    for index in range(sim.n_units):
+        renew(sim, unit_at(sim, index))
+        schedule_next(sim, unit_at(sim, index))
+    for index in range(sim.n_components):
+        if component_at(sim, index).hazard_formula != NONE:
+            share_load(sim, index)
+    for index in range(sim.n_clocks):
+        restart_clock(sim, clock_at(sim, index))
+
+
+@compiled
+def _start_measuring(sim: Sim) -> None:
+    sim.downtime = sim.failures = 0.0
+    for index in range(sim.n_tallies):
+        tally_at(sim, index).value = 0.0
+    for index in range(sim.n_tasks):
+        task_at(sim, index).starts = 0.0
+    for index in range(sim.n_units):
+        unit = unit_at(sim, index)
+        unit.failures, unit.downtime, unit.down_since = 0.0, 0.0, sim.now
+
+
+@compiled
+def _finish_measuring(sim: Sim) -> None:
+    span = sim.now if sim.horizon == math.inf else sim.horizon
+    tally_at(sim, layout.SPAN).value = span
+    tally_at(sim, layout.DOWNTIME).value = min(sim.downtime, span)
+    tally_at(sim, layout.SYSTEM_FAILURES).value = sim.failures
+    tally_at(sim, layout.SURVIVED).value = sim.failures == 0
+    for index in range(sim.n_tasks):
+        tally_at(sim, task_at(sim, index).tally).value += task_at(sim, index).starts
+    for index in range(sim.n_units):
+        unit = unit_at(sim, index)
+        still_down_for = sim.now - unit.down_since if unit.down else 0.0
+        tally_at(sim, unit.tally).value += unit.failures
+        tally_at(sim, unit.tally + 1).value += unit.downtime + still_down_for

@@ -1,0 +1,97 @@
+"""The engine's entry point: tables in, sums per batch out."""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+from overhaul.engine.alarms import prepare_alarms
+from overhaul.engine.cache import cache_folder
+from overhaul.engine.compiler import tally_at, unit_at
+from overhaul.engine.history import run_history
+from overhaul.engine.layout import SIM
+from overhaul.engine.streams import history_key
+from overhaul.engine.tables import Tables
+
+_COMPILING = threading.Lock()
+
+
+def simulate(
+    tables: Tables, seed: int, boundaries: NDArray[np.int64]
+) -> tuple[NDArray[np.float64], Tables]:
+    """Sum the tallies over the replications between each two boundaries.
+
+    The tables are returned as the last history left them. If their `sim` shows a fault, the sums
+    are incomplete.
+    """
+    state = tables.with_working_space()
+    sums = np.zeros((len(boundaries) - 1, len(state.rows["tallies"])))
+    boundaries = np.array(boundaries, dtype=np.int64)
+    if numba.config.DISABLE_JIT:
+        _run_uncompiled(state, seed, boundaries, sums)
+    else:
+        compile_once()(state.sim, seed, boundaries, sums)
+    return sums, state
+
+
+def _run_batches(sims: Any, seed: int, boundaries: NDArray[np.int64], sums: NDArray[Any]) -> None:
+    sim = sims[0]
+    for index in range(sim.n_units):
+        prepare_alarms(sim, unit_at(sim, index))
+    for batch in range(len(boundaries) - 1):
+        for replication in range(boundaries[batch], boundaries[batch + 1]):
+            run_history(sim, history_key(seed, replication))
+            if sim.fault:
+                return
+            for tally in range(sim.n_tallies):
+                sums[batch, tally] += tally_at(sim, tally).value
+
+
+def _run_uncompiled(state: Tables, seed: int, boundaries: Any, sums: NDArray[Any]) -> None:
+    fields = SIM.names or ()
+    sim = SimpleNamespace(
+        **{field: state.sim[field][0] for field in fields},
+        **{name: rows.view(np.recarray) for name, rows in state.rows.items()},
+    )
+    with np.errstate(all="ignore"):
+        _run_batches([sim], seed, boundaries, sums)
+    for field in fields:
+        state.sim[field] = getattr(sim, field)
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, announce: Callable[[], None] | None) -> None:
+        self.announce = announce
+
+    def on_start(self, _: Any) -> None:
+        if self.announce:
+            self.announce()
+        self.announce = None
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def compile_once(announce: Callable[[], None] | None = None) -> Callable[..., None]:
+    """The compiled kernel. `announce` is called if it is neither in memory nor in the cache."""
+    with _COMPILING, event.install_listener("numba:compile", _FirstCompile(announce)):
+        return _compiled()
+
+
+@cache
+def _compiled() -> Callable[..., None]:
+    folder = cache_folder()
+    signature = (numba.from_dtype(SIM)[::1], numba.int64, numba.int64[::1], numba.float64[:, ::1])
+    jit = numba.njit(signature, nogil=True, error_model="numpy", cache=folder is not None)
+    # Set for this one function, so that a user's own Numba code keeps its own cache.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return jit(_run_batches)
+    finally:
+        numba.config.CACHE_DIR = usual

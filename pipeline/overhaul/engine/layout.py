@@ -1,0 +1,200 @@
+"""The engine's tables: one record type each, with the codes that their fields take.
+
+A *unit* is one copy of a component. An *order* is a rule as it applies to one source: a unit, or
+the calendar. Fields named `first_x` and `last_x` give a half-open run of rows in another table. In
+each record, what the model fills in comes first and the state of a history after it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+Row = Any
+"""One record of a table."""
+Sim = Any
+"""The `SIM` record, through which every table is reached."""
+
+NONE = -1  # no such row
+
+
+def _record(ints: str = "", reals: str = "", words: str = "", **nested: np.dtype) -> np.dtype:
+    plain = (("i8", ints), ("f8", reals), ("u8", words))
+    fields = [(name, np.dtype(code)) for code, names in plain for name in names.split()]
+    return np.dtype([*fields, *nested.items()], align=True)
+
+
+# Laws, with what their fields a, b and c hold.
+FIXED = 0  # value
+EXPONENTIAL = 1  # mean
+WEIBULL = 2  # scale, 1 / shape, location
+UNIFORM = 3  # low, high
+LOGNORMAL = 4  # mu, sigma
+NORMAL = 5  # mean, sd, cumulative hazard at zero before truncation
+GAMMA = 6  # scale, shape, log Gamma(shape)
+TRIANGULAR = 7  # low, high, mode
+LAW = _record("kind", "a b c")
+
+STREAM = _record(words="name state")
+
+# Effects of a task, with what the task's fields `factor` and `repair_factor` hold.
+REPLACE = 0
+MINIMAL = 1
+KIJIMA_1 = 2  # share kept of the age gained since the last such task
+KIJIMA_2 = 3  # share kept of the whole age
+QUASI_RENEWAL = 4  # scale of the next life; scale of the next repair
+NO_EFFECT = 5
+
+TASK = _record(
+    # With probability `chance` the task replaces; otherwise it has `effect`.
+    ints="effect is_job first_weight last_weight tally",
+    reals="chance factor repair_factor  starts",
+    time=LAW,
+    time_stream=STREAM,
+    chance_stream=STREAM,
+)
+WEIGHT = _record("formula tally")
+
+UNIT = _record(
+    ints="""
+        index component corrective standby is_watched failure_rank
+        first_edge last_edge first_alarm last_alarm first_response last_response
+        tally pile_up_tally may_skip_life
+        down failed task effect repairs services repairs_in_no_time stopped_system in_service
+    """,
+    reals="""
+        skip_below
+        age since rate fail_age settled_age life_scale repair_scale repaired_at
+        hazard_factor hazard_left hazard_mark down_since failures downtime
+    """,
+    life=LAW,
+    life_stream=STREAM,
+)
+COMPONENT = _record(
+    "first_unit last_unit hazard_formula first_watcher last_watcher  down failed queued",
+    "hazard_factor",
+)
+
+# A gate is down while `needs` of its inputs are. Gate 0 is the system.
+GATE = _record("first_edge last_edge needs  count")
+
+# Alarms: the triggers that follow one unit's age.
+AT_AGE = 0
+AT_HAZARD = 1
+AT_RELIABILITY = 2
+AT_LISTED_INTERVALS = 3
+AT_SHRINKING_INTERVALS = 4
+ALARM = _record(
+    # `task` is set when the order does no more than start that task on the alarm's own unit.
+    ints="kind order task rank first_time last_time  step",
+    reals="value ratio  age_when_new age",
+)
+
+# Clocks: the triggers that follow the calendar.
+EVERY = 0
+AT_TIMES = 1
+AT_CYCLE_TIME = 2
+SHOCK = 3
+CLOCK = _record(
+    ints="kind order rank slot first_time last_time tally  step",
+    reals="first period chance  origin",
+    interval=LAW,
+    interval_stream=STREAM,
+    chance_stream=STREAM,
+)
+
+LEAVE = -1  # in place of a task: leave the unit as it is
+PASS = -2  # in place of a task: the rule has no say
+ORDER = _record(
+    """
+    rule source guard job interrupts needs_system_failure spares_source
+    first_target last_target first_follower last_follower  queued
+    """
+)
+# `tally` counts a job's members found working, and the next tally those found failed.
+TARGET = _record("unit task otherwise tally  chosen")
+
+STANDBY = _record(
+    "first_member last_member needed reverts rank slot  queued",
+    "waiting_rate switch_chance",
+    switch_stream=STREAM,
+)
+
+# Events. Rows stand in the order in which simultaneous events go, so a row number is a rank.
+COMPLETION = 0
+RETURN_TO_SERVICE = 1
+FAILURE = 2
+ALARM_RINGS = 3
+CLOCK_STRIKES = 4
+CYCLE_ENDS = 5
+EVENT = _record("kind index slot alarm")
+
+# Consequences, settled at the instant of their cause before any other event.
+RESPOND_TO_FAILURE = 0
+FOLLOW_RULE = 1
+SWITCH_OVER = 2
+SHARE_LOAD = 3
+CONSEQUENCE = _record("kind index")
+
+# Steps of a formula, in postfix order. `index` is a unit (NONE: the one in question) or a component.
+(
+    END, CONSTANT, TIME, CYCLE_TIME, AGE, REPAIRS, SERVICES, IS_FAILED, IS_WORKING,
+    COUNT_FAILED, COUNT_DOWN, COUNT_WORKING,
+    NEGATE, NOT, SQRT, EXP, LOG, ABS, FLOOR, CEIL,
+    ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, LESS, LESS_OR_EQUAL, EQUAL, AND, OR,
+    CHOOSE,
+) = range(33)  # fmt: skip
+STEP = _record("code index", "value")
+
+# Entries of a trace.
+FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP = range(7)
+ENTRY = _record("what unit task rule system_down", "time age")
+
+# Faults that stop a history; `culprit` and `accomplice` say where.
+TOO_MANY_EVENTS = 1
+NO_NEXT_EVENT = 2
+RULES_DISAGREE = 3  # two rules
+BAD_HAZARD_FACTOR = 4  # a component
+BAD_FORMULA = 5  # the formula's first step
+
+# The tallies that every model has. A unit's `tally` counts failures, and the next its downtime.
+SPAN, DOWNTIME, SYSTEM_FAILURES, SURVIVED = range(4)
+
+INDEX = _record("value")
+REAL = _record(reals="value")
+WORD = _record(words="value")
+
+TABLES = {
+    "units": UNIT,
+    "components": COMPONENT,
+    "tasks": TASK,
+    "weights": WEIGHT,
+    "gates": GATE,
+    "alarms": ALARM,
+    "clocks": CLOCK,
+    "orders": ORDER,
+    "targets": TARGET,
+    "standbys": STANDBY,
+    "events": EVENT,
+    "steps": STEP,
+    "links": INDEX,  # edges, responses, followers, watchers and standby members
+    "times": REAL,
+    # Working space.
+    "tallies": REAL,
+    "due": REAL,
+    "keys": WORD,
+    "gate_stack": INDEX,
+    "value_stack": REAL,
+    "agenda": CONSEQUENCE,
+    "trace": ENTRY,
+}
+
+SIM = _record(
+    ints="""
+        suspends ends_with_cycle tracks_cycles max_events max_repairs_in_no_time
+        leaves ageing_tree cycle_slot cycle_rank
+        system_down events_left agenda_head agenda_tail traced fault culprit accomplice
+    """
+    + " ".join(f"n_{table}" for table in TABLES),
+    reals="warm_up horizon  now clock paused cycle_start downtime failures",
+    words="rank_mask  end_key " + " ".join(f"{table}_address" for table in TABLES),
+)

@@ -1,0 +1,107 @@
+"""The event loop: take the earliest event, act on it, settle its consequences."""
+
+import math
+
+from overhaul.engine import layout
+from overhaul.engine.ageing import schedule_next
+from overhaul.engine.agenda import take_from_agenda
+from overhaul.engine.alarms import set_next_ring
+from overhaul.engine.clocks import wind_clock
+from overhaul.engine.compiler import (
+    alarm_at,
+    clock_at,
+    compiled,
+    component_at,
+    event_at,
+    inlined,
+    order_at,
+    standby_at,
+    unit_at,
+)
+from overhaul.engine.cycles import end_cycle_if_as_at_start
+from overhaul.engine.dependence import return_to_service, share_load, strike, switch_over
+from overhaul.engine.failures import await_response, fail
+from overhaul.engine.layout import NONE, Row, Sim
+from overhaul.engine.queue import advance, earliest, key_of, rank_of
+from overhaul.engine.rules import carry_out, respond_to_failure
+from overhaul.engine.tasks import complete_task, start_task
+
+
+@compiled
+def run_until(sim: Sim, end: float) -> None:
+    """Play the events before `end`. Those at `end` itself belong to what follows."""
+    sim.end_key = key_of(sim, end, 0)
+    while sim.events_left > 0:
+        key, time = earliest(sim)
+        if key >= sim.end_key:
+            if end < math.inf:
+                advance(sim, end)
+            return
+        sim.events_left -= 1
+        advance(sim, time)
+        event = event_at(sim, rank_of(sim, key))
+        if event.kind == layout.COMPLETION:
+            complete_task(sim, unit_at(sim, event.index))
+        elif event.kind == layout.FAILURE:
+            _on_failure(sim, unit_at(sim, event.index))
+        elif event.kind == layout.ALARM_RINGS:
+            _on_alarm(sim, unit_at(sim, event.index), alarm_at(sim, event.alarm))
+        elif event.kind == layout.CLOCK_STRIKES:
+            _on_clock(sim, clock_at(sim, event.index))
+        elif event.kind == layout.RETURN_TO_SERVICE:
+            return_to_service(sim, standby_at(sim, event.index))
+        else:
+            end_cycle_if_as_at_start(sim)
+        while sim.agenda_head < sim.agenda_tail:
+            _settle(sim, take_from_agenda(sim))
+
+
+@inlined
+def _on_failure(sim: Sim, unit: Row) -> None:
+    unit.age = unit.fail_age
+    fail(sim, unit, NONE)
+    if unit.first_response == unit.last_response and unit.corrective != NONE:
+        start_task(sim, unit, unit.corrective, NONE)
+    else:
+        await_response(sim, unit)
+
+
+@inlined
+def _on_alarm(sim: Sim, unit: Row, alarm: Row) -> None:
+    unit.age, unit.since = max(alarm.age, unit.age), sim.clock
+    if alarm.task != NONE:
+        start_task(sim, unit, alarm.task, order_at(sim, alarm.order).rule)
+    else:
+        _ring(sim, unit, alarm)
+
+
+@compiled
+def _ring(sim: Sim, unit: Row, alarm: Row) -> None:
+    set_next_ring(sim, unit, alarm)
+    schedule_next(sim, unit)
+    carry_out(sim, order_at(sim, alarm.order))
+
+
+@compiled
+def _on_clock(sim: Sim, clock: Row) -> None:
+    wind_clock(sim, clock)
+    if clock.kind == layout.SHOCK:
+        strike(sim, clock, order_at(sim, clock.order))
+    else:
+        carry_out(sim, order_at(sim, clock.order))
+
+
+@compiled
+def _settle(sim: Sim, consequence: Row) -> None:
+    kind, index = consequence.kind, consequence.index
+    if kind == layout.RESPOND_TO_FAILURE:
+        respond_to_failure(sim, unit_at(sim, index))
+    elif kind == layout.FOLLOW_RULE:
+        order_at(sim, index).queued = 0
+        carry_out(sim, order_at(sim, index))
+    elif kind == layout.SWITCH_OVER:
+        standby_at(sim, index).queued = 0
+        switch_over(sim, standby_at(sim, index))
+    else:
+        component_at(sim, index).queued = 0
+        share_load(sim, index)

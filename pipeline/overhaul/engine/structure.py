@@ -1,0 +1,90 @@
+"""Units going down and coming up, and whether the system still works."""
+
+from overhaul.engine.agenda import put_on_agenda
+from overhaul.engine.compiler import (
+    compiled,
+    component_at,
+    gate_at,
+    gate_stack_at,
+    inlined,
+    link_at,
+    standby_at,
+)
+from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
+from overhaul.engine.queue import schedule
+
+
+@inlined
+def take_down(sim: Sim, unit: Row) -> None:
+    """The unit's `age` must be up to date: it stands still from here."""
+    unit.down = 1
+    unit.down_since = sim.now
+    _propagate(sim, unit, 1)
+    if unit.is_watched:
+        _tell_watchers(sim, unit, 1)
+
+
+@inlined
+def bring_up(sim: Sim, unit: Row) -> None:
+    unit.down = 0
+    unit.since = sim.clock
+    unit.downtime += sim.now - unit.down_since
+    _propagate(sim, unit, -1)
+    if unit.is_watched:
+        _tell_watchers(sim, unit, -1)
+
+
+@inlined
+def set_failed(sim: Sim, unit: Row, failed: int) -> None:
+    if unit.is_watched:
+        component_at(sim, unit.component).failed += failed - unit.failed
+        _reconsider_loads(sim, unit)
+    unit.failed = failed
+
+
+@inlined
+def _propagate(sim: Sim, unit: Row, step: int) -> None:
+    """Count the change in the unit's gates, and on upwards from those that flip."""
+    edge, last_edge, depth = unit.first_edge, unit.last_edge, 0
+    while True:
+        while edge < last_edge:
+            index = link_at(sim, edge).value
+            gate = gate_at(sim, index)
+            gate.count += step
+            # Pushed always and kept only on a flip: a branch here would be a coin toss.
+            gate_stack_at(sim, depth).value = index
+            depth += gate.count == gate.needs - (step < 0)
+            edge += 1
+        if depth == 0:
+            break
+        depth -= 1
+        gate = gate_at(sim, gate_stack_at(sim, depth).value)
+        edge, last_edge = gate.first_edge, gate.last_edge
+    system = gate_at(sim, 0)
+    sim.system_down = system.count >= system.needs
+
+
+@compiled
+def _tell_watchers(sim: Sim, unit: Row, step: int) -> None:
+    component_at(sim, unit.component).down += step
+    _reconsider_loads(sim, unit)
+    if unit.standby == NONE:
+        return
+    standby = standby_at(sim, unit.standby)
+    if step < 0:
+        # An event, so that all who finish at this instant are there to choose from.
+        schedule(sim, standby.slot, sim.now, standby.rank)
+    elif unit.in_service and not standby.queued:
+        standby.queued = 1
+        put_on_agenda(sim, SWITCH_OVER, unit.standby)
+    unit.in_service, unit.rate = 0, standby.waiting_rate
+
+
+@compiled
+def _reconsider_loads(sim: Sim, unit: Row) -> None:
+    component = component_at(sim, unit.component)
+    for link in range(component.first_watcher, component.last_watcher):
+        index = link_at(sim, link).value
+        if not component_at(sim, index).queued:
+            component_at(sim, index).queued = 1
+            put_on_agenda(sim, SHARE_LOAD, index)
