@@ -1,4 +1,4 @@
-"""SIGKILL of a real writer. OVERHAUL_KILLS=200 tries every step of the scripted run."""
+"""SIGKILL of a real writer. OVERHAUL_KILLS=150 tries every step of the scripted run."""
 
 import os
 import signal

@@ -46,6 +46,8 @@ class Cells:
         """The sums of a series' first batches, or of all if it has fewer."""
         rows = self.rows.get(series, np.empty(0, np.int64))[:batches]
         bands, offsets = np.divmod(rows, self._sums.height)
+        if len(rows) and bands[0] == bands[-1]:  # the usual case, and quicker without masks
+            return self._band(int(bands[0])).take(offsets, axis=0)
         sums = np.empty((len(rows), self._width))
         for band in dict.fromkeys(bands.tolist()):
             inside = bands == band
