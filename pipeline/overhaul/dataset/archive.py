@@ -49,6 +49,8 @@ class Archive:
             _refuse_other_formats(root.get("attributes", {}), folder.name)
             arrays = root["consolidated_metadata"]["metadata"]
             return cls(folder, root["attributes"], dict(arrays), write=write)
+        except StudyError:
+            raise
         except (ValueError, KeyError, TypeError, AttributeError):
             raise DamagedDatasetError(folder.name, ROOT_DOCUMENT, "cannot be read") from None
 
