@@ -11,7 +11,7 @@ from overhaul.errors import StudyError, unknown
 from overhaul.space import Array, Choice, Space
 from overhaul.surrogate.weights import weights_on
 
-LEAVE_ONE_OUT_UP_TO = 25
+LEAVE_ONE_OUT_UP_TO = 20
 FOLDS = 10
 LARGE_SAMPLE, FOLDS_WHEN_LARGE = 500, 5
 

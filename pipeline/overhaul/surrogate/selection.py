@@ -132,9 +132,13 @@ def _equation(sample: Sample, trial: Trial) -> str:
     regressor = trial.regressor
     assert isinstance(regressor, ClosedForm)
     scale = SCALES[regressor.response]
-    # An error on the response's scale is magnified most where the transform is flattest.
-    allowed = EQUATION_TOLERANCE * root_mean_square(trial.fitted - sample.means)
-    tolerance = allowed * scale.slope(sample.means).min() + _rounding(scale.forward(sample.means))
+    response = scale.forward(sample.means)
+    # The tolerance has to hold on both scales; going back magnifies most where the slope is least.
+    residual = min(
+        root_mean_square(regressor.on_scale(sample.matrix) - response),
+        root_mean_square(trial.fitted - sample.means) * scale.slope(sample.means).min(),
+    )
+    tolerance = EQUATION_TOLERANCE * residual + _rounding(response)
     return regressor.equation(sample.space.variables, tolerance)
 
 
