@@ -1,0 +1,53 @@
+"""What a study asks of its design, and which options go with which kind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from overhaul import limits
+from overhaul.errors import StudyError, unknown
+
+OPTIONS = {
+    "auto": ("points",),
+    "full_factorial": ("levels", "centre"),
+    "fractional_factorial": ("resolution", "generators", "centre"),
+    "central_composite": ("star", "centre"),
+    "box_behnken": ("centre",),
+    "latin_hypercube": ("points",),
+    "sobol": ("points",),
+    "table": ("file",),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A kind of design and its options. None stands for the kind's default."""
+
+    kind: str = "auto"
+    points: int | None = None
+    levels: int | Mapping[str, int] | None = None
+    resolution: int | None = None
+    generators: str | None = None
+    star: str | None = None
+    centre: bool | None = None
+    file: Path | None = None
+
+
+def check_options(recipe: Recipe) -> None:
+    if recipe.kind not in OPTIONS:
+        raise StudyError(unknown(recipe.kind, OPTIONS), key="design.kind")
+    allowed = OPTIONS[recipe.kind]
+    for option in (field.name for field in fields(recipe)):
+        if option not in ("kind", *allowed) and getattr(recipe, option) is not None:
+            cause = f"does not apply to the kind {recipe.kind!r}, which takes {', '.join(allowed)}"
+            raise StudyError(cause, key=f"design.{option}")
+    if recipe.points is not None:
+        if recipe.points < 1:
+            raise StudyError(f"must be at least 1, not {recipe.points}", key="design.points")
+        check_size(recipe.points, "design.points")
+
+
+def check_size(points: int, key: str) -> None:
+    if points > limits.DESIGN_POINTS:
+        cause = f"asks for {points:,} points; the limit is {limits.DESIGN_POINTS:,}"
+        raise StudyError(cause, key=key)
