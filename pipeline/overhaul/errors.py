@@ -10,7 +10,7 @@ class OverhaulError(Exception):
     """A failure whose message says all that the user needs."""
 
 
-class StudyError(OverhaulError):
+class StudyError(OverhaulError, ValueError):
     """Bad input. It reads `file: key: cause`, with the parts that are known."""
 
     def __init__(self, cause: str, key: str = "", file: str = "") -> None:
@@ -19,6 +19,9 @@ class StudyError(OverhaulError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.file, self.key, self.cause) if part)
+
+    def under(self, section: str) -> "StudyError":
+        return StudyError(self.cause, f"{section}.{self.key}".rstrip("."), self.file)
 
 
 def unknown(name: object, known: Iterable[str], what: str = "unknown") -> str:

@@ -10,3 +10,5 @@ DESIGN_POINTS = 1_000_000
 REPLICATIONS = 10**10
 EVENTS_PER_HISTORY = 20_000_000  # the default of simulation.max_events
 REPAIRS_IN_NO_TIME = 100
+EXPRESSION_TERMS = 500_000  # after parameters and outputs are written out
+TRACE_EVENTS = 1_000_000

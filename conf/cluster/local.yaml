@@ -1,0 +1,2 @@
+# Dask on every core: threads for the engine, processes for your own function.
+kind: local

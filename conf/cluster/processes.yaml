@@ -1,0 +1,2 @@
+# Dask, a process on every core.
+kind: processes

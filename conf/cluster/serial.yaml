@@ -1,0 +1,2 @@
+# The calling thread, without Dask.
+kind: serial

@@ -1,0 +1,2 @@
+# Dask, a thread on every core.
+kind: threads

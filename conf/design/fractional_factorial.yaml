@@ -1,0 +1,2 @@
+# A two-level fraction. Options: resolution or generators.
+kind: fractional_factorial

@@ -1,0 +1,2 @@
+# Every combination of the levels. Option: levels.
+kind: full_factorial

@@ -1,0 +1,2 @@
+# Your own CSV table, a column for each variable. Needs: file.
+kind: table

@@ -1,0 +1,2 @@
+# Simulated annealing.
+method: annealing

@@ -1,0 +1,2 @@
+# The solver is picked to suit the variables.
+method: auto

@@ -1,0 +1,2 @@
+# A genetic algorithm.
+method: ga

@@ -1,0 +1,2 @@
+# The classic method: one design, one fit, one optimisation.
+rounds: 1

@@ -1,0 +1,2 @@
+# Multistart sequential quadratic programming.
+method: sqp

@@ -1,0 +1,2 @@
+# Every form competes in cross-validation.
+forms: null

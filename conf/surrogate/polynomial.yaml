@@ -1,0 +1,2 @@
+# Polynomials only.
+forms: [linear, quadratic, cubic]

@@ -1,0 +1,2 @@
+# The textbook second-order surface.
+forms: [quadratic]

@@ -1,0 +1,158 @@
+"""Expression trees: evaluating, rewriting and printing them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from overhaul import limits
+from overhaul.errors import StudyError
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float | str
+    size = depth = 1
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+    size = depth = 1
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function or an operator, applied."""
+
+    function: str
+    arguments: tuple["Node", ...]
+    size: int = field(init=False, compare=False)
+    depth: int = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", 1 + sum(node.size for node in self.arguments))
+        object.__setattr__(self, "depth", 1 + max(node.depth for node in self.arguments))
+        if self.depth > limits.NESTING:
+            raise StudyError(f"the expression is nested deeper than the limit of {limits.NESTING}")
+        if self.size > limits.EXPRESSION_TERMS:
+            raise StudyError(
+                f"the expression has more terms than the limit of {limits.EXPRESSION_TERMS:,}"
+            )
+
+
+Node = Constant | Name | Call
+
+
+def call(function: str, *arguments: Node) -> Call:
+    return Call(function, arguments)
+
+
+def total(terms: list[Node]) -> Node:
+    if len(terms) > 1:
+        return Call("+", tuple(terms))
+    return terms[0] if terms else Constant(0)
+
+
+def minus(left: Node, right: Node) -> Node:
+    return call("+", left, call("negate", right))
+
+
+def _numeric(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def apply(*values: Any) -> Any:
+        if any(np.asarray(value).dtype.kind not in "fiub" for value in values):
+            raise StudyError("text can only be compared, with == or !=")
+        numbers = [np.asarray(value, dtype=float) for value in values]
+        result = reduce(operation, numbers) if len(numbers) > 1 else operation(*numbers)
+        return result * 1.0
+
+    return apply
+
+
+def _equal(left: Any, right: Any) -> Any:
+    return (np.asarray(left) == np.asarray(right)) * 1.0
+
+
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil")
+SEVERAL_ARGUMENTS = ("min", "max")
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": _numeric(np.add),
+    "*": _numeric(np.multiply),
+    "/": _numeric(np.divide),
+    "^": _numeric(np.power),
+    "negate": _numeric(np.negative),
+    "<": _numeric(np.less),
+    "<=": _numeric(np.less_equal),
+    ">": _numeric(np.greater),
+    ">=": _numeric(np.greater_equal),
+    "==": _equal,
+    "!=": lambda left, right: 1.0 - _equal(left, right),
+    "and": _numeric(np.logical_and),
+    "or": _numeric(np.logical_or),
+    "not": _numeric(np.logical_not),
+    "if": np.where,
+    "min": _numeric(np.minimum),
+    "max": _numeric(np.maximum),
+    **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT},
+}
+
+
+def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
+    """The value, element by element where names stand for arrays. 1/0 is infinite, 0/0 NaN."""
+    if isinstance(node, Constant):
+        return node.value
+    if isinstance(node, Name):
+        return values[node.name]
+    arguments = [evaluate(argument, values) for argument in node.arguments]
+    with np.errstate(all="ignore"):
+        return _OPERATIONS[node.function](*arguments)
+
+
+def substitute(node: Node, meaning_of: Callable[[str], Node]) -> Node:
+    """Replace every name, and work out whatever has become constant."""
+    if isinstance(node, Constant):
+        return node
+    if isinstance(node, Name):
+        return meaning_of(node.name)
+    applied = Call(node.function, tuple(substitute(a, meaning_of) for a in node.arguments))
+    if node.function in _OPERATIONS and all(isinstance(a, Constant) for a in applied.arguments):
+        return Constant(np.asarray(evaluate(applied, {})).item())
+    return applied
+
+
+def walk(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        yield (current := pending.pop())
+        if isinstance(current, Call):
+            pending.extend(reversed(current.arguments))
+
+
+def names_in(node: Node) -> list[str]:
+    """Each name once, in the order of reading."""
+    return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+
+
+def to_text(node: Node, bracketed: bool = False) -> str:
+    """One spelling for each tree. Fingerprints rest on it, so it must not change."""
+    if isinstance(node, Name):
+        return node.name
+    if isinstance(node, Constant):
+        if isinstance(node.value, str):
+            return repr(node.value)
+        return repr(float(node.value)).removesuffix(".0")
+    if node.function in (*ONE_ARGUMENT, *SEVERAL_ARGUMENTS, "atleast"):
+        return f"{node.function}({', '.join(map(to_text, node.arguments))})"
+    parts = [to_text(argument, bracketed=True) for argument in node.arguments]
+    if node.function == "negate":
+        text = f"-{parts[0]}"
+    elif node.function == "not":
+        text = f"not {parts[0]}"
+    elif node.function == "if":
+        text = f"{parts[1]} if {parts[0]} else {parts[2]}"
+    else:
+        text = f" {node.function} ".join(parts)
+    return f"({text})" if bracketed else text

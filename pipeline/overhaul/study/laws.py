@@ -1,0 +1,84 @@
+"""The schema of a distribution: a number, or `{kind: {named parameters}}`."""
+
+from typing import Any
+
+from overhaul.study.expressions import Constant
+from overhaul.study.quantities import NonNegative, Number, Positive, Quantity
+from overhaul.study.section import Section
+
+ZERO = Quantity(Constant(0))
+
+
+class Exponential(Section):
+    one_of = (("mean", "rate"),)
+    mean: Positive | None = None
+    rate: Positive | None = None
+
+
+class Weibull(Section):
+    scale: Positive
+    shape: Positive
+    location: NonNegative = ZERO
+
+
+class Gamma(Section):
+    one_of = (("scale", "rate"),)
+    shape: Positive
+    scale: Positive | None = None
+    rate: Positive | None = None
+
+
+class Lognormal(Section):
+    """`mu` and `sigma` are of the logarithm; `mean` and `sd` are of the time itself."""
+
+    one_of = (("mu", "mean"), ("sigma", "sd"), ("mu", "sd"))
+    mu: Number | None = None
+    sigma: Positive | None = None
+    mean: Positive | None = None
+    sd: Positive | None = None
+
+
+class Normal(Section):
+    """Truncated at zero; `mean` and `sd` are those before truncation."""
+
+    mean: Number
+    sd: Positive
+
+
+class Uniform(Section):
+    low: NonNegative
+    high: Positive
+
+
+class Triangular(Section):
+    low: NonNegative
+    mode: NonNegative
+    high: Positive
+
+
+class Law(Section):
+    one_of = (
+        (
+            *("exponential", "weibull", "gamma", "lognormal"),
+            *("normal", "uniform", "triangular", "fixed"),
+        ),
+    )
+    exponential: Exponential | None = None
+    weibull: Weibull | None = None
+    gamma: Gamma | None = None
+    lognormal: Lognormal | None = None
+    normal: Normal | None = None
+    uniform: Uniform | None = None
+    triangular: Triangular | None = None
+    fixed: NonNegative | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return {"fixed": given}
+        if isinstance(given.get("fixed"), dict) and list(given["fixed"]) == ["value"]:
+            return given | {"fixed": given["fixed"]["value"]}
+        return given
+
+
+INSTANT = Law.model_construct(fixed=ZERO)

@@ -1,0 +1,109 @@
+"""Laying one part of a study over another. As in Hydra, mappings merge and lists are replaced."""
+
+from typing import Any
+
+from overhaul.errors import StudyError, unknown
+
+_AMERICAN = {
+    "optimizer": "optimiser",
+    "minimize": "minimise",
+    "maximize": "maximise",
+    "center": "centre",
+    "face_centered": "face_centred",
+}
+# Keys that exclude each other: setting one drops the rest.
+_RIVALS = {
+    "simulation": ({"replications", "precision", "budget"},),
+    "objective": ({"minimise", "maximise"},),
+    "exponential": ({"mean", "rate"},),
+    "gamma": ({"scale", "rate"},),
+}
+# Mappings named by their kind: one of another kind takes their place.
+_OF_ONE_KIND = {"life", "time", "interval", "when", "effect", "structure"}
+# Mappings whose keys the user names, so that no schema would notice a misspelt one.
+_NAMED_BY_USER = {
+    *("parameters", "variables", "components", "tasks", "rules"),
+    *("outputs", "scenarios", "jobs", "standby", "shocks"),
+}
+
+
+def british_key(dotted: str) -> str:
+    parts = dotted.split(".")
+    spelt = 2 if parts[0] in ("objective", "design") else 1
+    return ".".join([_AMERICAN.get(part, part) for part in parts[:spelt]] + parts[spelt:])
+
+
+def in_british(study: dict[str, Any]) -> dict[str, Any]:
+    def respelt(section: dict[str, Any], key: str) -> dict[str, Any]:
+        for word in section:
+            if _AMERICAN.get(word) in section:
+                raise StudyError(f"{word} and {_AMERICAN[word]} are the same key", key)
+        return {_AMERICAN.get(word, word): value for word, value in section.items()}
+
+    study = respelt(study, "")
+    for key in ("objective", "design"):
+        if isinstance(study.get(key), dict):
+            study[key] = respelt(study[key], key)
+    if isinstance(study.get("design"), dict) and study["design"].get("star") == "face_centered":
+        study["design"]["star"] = "face_centred"
+    return study
+
+
+def merged(under: Any, over: Any, key: str = "") -> Any:
+    """`over` laid on `under`, which stand at `key`. Neither is changed."""
+    if not isinstance(under, dict) or not isinstance(over, dict):
+        return over
+    names_a_kind = not over.keys() <= {"offset", "otherwise"}
+    if key in _OF_ONE_KIND and names_a_kind and under.keys().isdisjoint(over):
+        return over
+    if "choices" in under.keys() ^ over.keys() and "low" in under.keys() ^ over.keys():
+        return over
+    result = dict(under)
+    for rivals in _RIVALS.get(key, ()):
+        if any(over.get(rival) is not None for rival in rivals):
+            result = {name: value for name, value in result.items() if name not in rivals - {*over}}
+    for name, value in over.items():
+        result[name] = merged(under.get(name), value, name)
+    return result
+
+
+def with_value(study: dict[str, Any], dotted: str, value: Any, may_name: bool = False) -> Any:
+    """The study with a value set at a dotted key. New names need `may_name`; new keys do not."""
+
+    def changed(tree: Any, parts: list[str], parent: str, path: str) -> Any:
+        if not parts:
+            return value
+        part, rest = parts[0], parts[1:]
+        here = f"{path}.{part}".lstrip(".")
+        if isinstance(tree, list):
+            index = _position(tree, part, path)
+            item = changed(tree[index], rest, part, here)
+            return [*tree[:index], merged(tree[index], item), *tree[index + 1 :]]
+        if not isinstance(tree, dict):
+            # A number that stood for a whole mapping, as `precision: 0.01` does.
+            tree = {"relative": tree} if parent == "precision" and tree is not None else {}
+        if part not in tree and parent in _NAMED_BY_USER and not may_name:
+            raise StudyError(f"{unknown(part, tree)} (write +{dotted}=... to add it)", path)
+        return {part: changed(tree.get(part), rest, part, here)}
+
+    return merged(study, changed(study, dotted.split("."), "", ""))
+
+
+def without(tree: Any, dotted: str, path: str = "") -> Any:
+    part, _, rest = dotted.partition(".")
+    here = f"{path}.{part}".lstrip(".")
+    if isinstance(tree, list):
+        index = _position(tree, part, path)
+        kept = [without(tree[index], rest, here)] if rest else []
+        return [*tree[:index], *kept, *tree[index + 1 :]]
+    if not isinstance(tree, dict) or part not in tree:
+        raise StudyError(unknown(part, tree if isinstance(tree, dict) else ()), path)
+    if rest:
+        return tree | {part: without(tree[part], rest, here)}
+    return {name: value for name, value in tree.items() if name != part}
+
+
+def _position(items: list[Any], part: str, path: str) -> int:
+    if not part.isdecimal() or int(part) >= len(items):
+        raise StudyError(f"is a list of {len(items)}, which has no item {part!r}", path)
+    return int(part)

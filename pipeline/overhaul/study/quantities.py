@@ -1,0 +1,105 @@
+"""Numbers in a study: each is an expression, with the values that its place allows."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import PlainValidator
+
+from overhaul.errors import StudyError
+from overhaul.study.expressions import Constant, Node, evaluate, names_in
+from overhaul.study.grammar import parse
+
+# A domain is named by the words that a message uses for it.
+_DOMAINS: dict[str, Callable[[Any], Any]] = {
+    "a finite number": np.isfinite,
+    "above 0": lambda x: x > 0,
+    "above 0 and finite": lambda x: (x > 0) & (x < math.inf),
+    "0 or more": lambda x: (x >= 0) & (x < math.inf),
+    "from 0 to 1": lambda x: (x >= 0) & (x <= 1),
+    "between 0 and 1": lambda x: (x > 0) & (x < 1),
+    "a whole number, 1 or more": lambda x: (x >= 1) & (x < math.inf) & (x == np.rint(x)),
+}
+Role = Literal["number", "price", "state"]
+"""A price stays outside the physics. Prices and state formulas may read the system's state."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    node: Node
+    domain: str = "a finite number"
+    role: Role = "number"
+    key: str = ""
+
+    def at(self, point: Mapping[str, Any]) -> float:
+        return float(evaluate(self.node, point))
+
+    def is_constant(self, value: float) -> bool:
+        return self.node == Constant(value)
+
+    def check(self, columns: Mapping[str, Any]) -> None:
+        """Refuse a value outside the domain, at any of the points whose columns are given."""
+        try:
+            values = np.atleast_1d(evaluate(self.node, columns))
+        except StudyError as error:
+            raise StudyError(error.cause, self.key) from None
+        is_text = values.dtype.kind == "U"
+        allowed = np.zeros(values.shape, bool) if is_text else _DOMAINS[self.domain](values)
+        if not allowed.all():
+            row = int(np.argmin(allowed))
+            got = repr(str(values[row])) if is_text else f"{values[row]:g}"
+            where = where_in(self.node, columns, row)
+            raise StudyError(f"must be {self.domain}, got {got}{where}", self.key)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A relation between several numbers, such as a law's `low` and `high`."""
+
+    holds: Node
+    key: str
+    complaint: str
+
+    def check(self, columns: Mapping[str, Any]) -> None:
+        met = np.atleast_1d(evaluate(self.holds, columns)) != 0
+        if not met.all():
+            where = where_in(self.holds, columns, int(np.argmin(met)))
+            raise StudyError(self.complaint + where, self.key)
+
+
+def where_in(node: Node, columns: Mapping[str, Any], row: int) -> str:
+    settings = [f"{name} = {np.atleast_1d(columns[name])[row]}" for name in names_in(node)]
+    return f" at {', '.join(settings)}" if settings else ""
+
+
+def node_of(given: Any) -> Node:
+    if isinstance(given, str):
+        return parse(given)
+    if isinstance(given, bool) or not isinstance(given, int | float):
+        raise StudyError(f"must be a number or an expression, got {describe(given)}")
+    if abs(given) > 2**63:
+        return Constant(float(given) if abs(given) < 1e308 else math.inf * (1 if given > 0 else -1))
+    return Constant(given)
+
+
+def describe(given: Any) -> str:
+    if isinstance(given, dict | list):
+        return "a mapping" if isinstance(given, dict) else "a list"
+    return "nothing" if given is None else repr(given)[:60]
+
+
+def _of(domain: str, role: Role = "number") -> PlainValidator:
+    return PlainValidator(lambda given: Quantity(node_of(given), domain, role))
+
+
+Number = Annotated[Quantity, _of("a finite number")]
+Positive = Annotated[Quantity, _of("above 0 and finite")]
+Interval = Annotated[Quantity, _of("above 0")]  # `inf` is never
+NonNegative = Annotated[Quantity, _of("0 or more")]
+Share = Annotated[Quantity, _of("from 0 to 1")]
+InnerShare = Annotated[Quantity, _of("between 0 and 1")]
+Count = Annotated[Quantity, _of("a whole number, 1 or more")]
+Price = Annotated[Quantity, _of("a finite number", "price")]
+StateFormula = Annotated[Quantity, _of("0 or more", "state")]

@@ -1,0 +1,91 @@
+"""What the names in an expression mean."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+from overhaul import limits
+from overhaul.errors import StudyError, unknown
+from overhaul.study.expressions import Constant, Name, Node, names_in, substitute
+from overhaul.study.grammar import KEYWORDS
+from overhaul.study.quantities import Quantity
+
+
+@contextmanager
+def at_key(key: str) -> Iterator[None]:
+    """Give this key to an error that has none."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(error.cause, error.key or key, error.file) from None
+
+
+def check_identifier(name: str, key: str) -> None:
+    if not name.isidentifier() or name in KEYWORDS:
+        raise StudyError(
+            f"{name!r} cannot be a name: use letters, digits and _, start with a letter, and avoid "
+            + ", ".join(sorted(KEYWORDS)),
+            key,
+        )
+
+
+def written_out(
+    definitions: Mapping[str, Node], section: str, meaning_of: Callable[[str], Node]
+) -> dict[str, Node]:
+    """Definitions that may use each other, each in terms of the other names alone."""
+    done: dict[str, Node] = {}
+    under_way: list[str] = []
+
+    def resolved(name: str) -> Node:
+        if name not in definitions:
+            return meaning_of(name)
+        if name not in done:
+            key = f"{section}.{name}"
+            if name in under_way:
+                circle = " -> ".join([*under_way[under_way.index(name) :], name])
+                raise StudyError(f"the definitions are cyclic: {circle}", key)
+            if len(under_way) > limits.NESTING:
+                raise StudyError(f"definitions are nested past the limit of {limits.NESTING}", key)
+            under_way.append(name)
+            with at_key(key):
+                for other in names_in(definitions[name]):
+                    resolved(other)
+                done[name] = substitute(definitions[name], resolved)
+            under_way.pop()
+        return done[name]
+
+    return {name: resolved(name) for name in definitions}
+
+
+class Scope:
+    """Parameters, written out in terms of the variables, and the variables themselves."""
+
+    def __init__(self, parameters: Mapping[str, Node], variables: frozenset[str]) -> None:
+        for section, names in (("parameters", parameters), ("variables", variables)):
+            for name in names:
+                check_identifier(name, section)
+        for name in variables & parameters.keys():
+            raise StudyError(
+                "is a variable too; a name can be only one of them", f"parameters.{name}"
+            )
+        self.variables, self.names = variables, variables | parameters.keys()
+        self.parameters: dict[str, Node] = {}
+        self.parameters = written_out(parameters, "parameters", self.meaning_of)
+
+    def meaning_of(self, name: str) -> Node:
+        if name in self.variables:
+            return Name(name)
+        if name in self.parameters:
+            return self.parameters[name]
+        raise StudyError(unknown(name, self.names, "neither a parameter nor a variable"))
+
+    def bound(self, quantity: Quantity, key: str) -> Quantity:
+        with at_key(key):
+            return replace(quantity, node=substitute(quantity.node, self.meaning_of), key=key)
+
+    def constant(self, quantity: Quantity, key: str) -> float:
+        quantity = self.bound(quantity, key)
+        if not isinstance(quantity.node, Constant):
+            raise StudyError(f"cannot depend on the variable {names_in(quantity.node)[0]}", key)
+        quantity.check({})
+        return quantity.at({})

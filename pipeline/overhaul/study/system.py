@@ -1,0 +1,122 @@
+"""The schema of a system: what it is made of, and what can be done to it."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from overhaul.errors import StudyError
+from overhaul.study.expressions import Constant
+from overhaul.study.laws import INSTANT, ZERO, Law
+from overhaul.study.quantities import (
+    Count,
+    NonNegative,
+    Positive,
+    Price,
+    Quantity,
+    Share,
+    StateFormula,
+)
+from overhaul.study.section import Section, Text, Texts
+
+ONE = Quantity(Constant(1))
+FREE = Quantity(Constant(0), role="price")
+
+
+class QuasiRenewal(Section):
+    life: Positive = ONE
+    repair: Positive = ONE
+
+
+class Effect(Section):
+    one_of = (
+        (
+            *("replace", "minimal", "none", "perfect"),
+            *("age_reduction", "kijima_1", "kijima_2", "quasi_renewal"),
+        ),
+    )
+    replace: Literal[True] | None = None
+    minimal: Literal[True] | None = None
+    none: Literal[True] | None = None
+    perfect: Share | None = None
+    otherwise: "Effect | None" = None
+    age_reduction: Share | None = None
+    kijima_1: Share | None = None
+    kijima_2: Share | None = None
+    quasi_renewal: QuasiRenewal | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            if given in cls.one_of[0][3:]:
+                raise StudyError(f"{given} needs a value, as in {{{given}: ...}}")
+            return {given: True}
+        if isinstance(given, dict) and given.get("otherwise") is not None:
+            if "perfect" not in given:
+                raise StudyError("goes with 'perfect' only", "otherwise")
+            if isinstance(given["otherwise"], dict) and "perfect" in given["otherwise"]:
+                raise StudyError("cannot be 'perfect' again", "otherwise")
+        return given
+
+
+class Task(Section):
+    effect: Effect = Effect.model_construct(replace=True)
+    time: Law = INSTANT
+    cost: Price = FREE
+
+
+class Job(Task):
+    """One task on several components at once."""
+
+    share: Price = FREE
+    takes_longest: bool = Field(False, alias="longest")
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "longest" in given:
+            raise StudyError("'longest' is unknown; did you mean 'time: longest'?")
+        if isinstance(given, dict) and given.get("time") == "longest":
+            return given | {"time": 0, "longest": True}
+        return given
+
+
+class Component(Section):
+    count: Count = ONE
+    life: Law
+    tasks: dict[str, Task] = {}
+    hazard_factor: StateFormula | None = None
+    downtime_cost: Price = FREE
+
+
+class Structure(Section):
+    one_of = (("works", "cut_sets"),)
+    works: Text | None = None
+    cut_sets: tuple[Texts, ...] | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | list) else {"works": given}
+
+
+class Standby(Section):
+    of: Texts
+    needed: Count = ONE
+    ageing: NonNegative = ZERO
+    switch: Share = ONE
+    revert: bool = False
+
+
+class Shock(Section):
+    interval: Law
+    fails: Texts
+    probability: Share = ONE
+
+
+class System(Section):
+    components: dict[str, Component]
+    structure: Structure | None = None
+    suspend: bool = False
+    jobs: dict[str, Job] = {}
+    standby: dict[str, Standby] = {}
+    shocks: dict[str, Shock] = {}
+    downtime_cost: Price = FREE
+    failure_cost: Price = FREE

@@ -1,0 +1,60 @@
+"""The schema of a decision variable, and the variable that it describes."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+from overhaul.errors import StudyError
+from overhaul.space import Choice, Range, Value, Variable
+from overhaul.study.quantities import Number, Quantity, describe
+from overhaul.study.section import Section, Text
+
+
+class VariableSpec(Section):
+    one_of = (("low", "choices"), ("high", "choices"))
+    low: Number | None = None
+    high: Number | None = None
+    integer: bool = False
+    scale: Literal["linear", "log"] | None = None
+    choices: tuple[Any, ...] | None = None
+    unit: Text | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        if isinstance(given, dict) and ("low" in given) != ("high" in given):
+            missing = "high" if "low" in given else "low"
+            if set(given) <= set(cls.model_fields) and "choices" not in given:
+                raise StudyError("is missing", missing)
+        return given
+
+    def variable(self, name: str, key: str, value_of: Callable[[Quantity, str], float]) -> Variable:
+        if self.low is None or self.high is None:
+            if self.integer or self.scale:
+                raise StudyError("'integer' and 'scale' do not go with 'choices'", key)
+            return Choice(name, _checked_choices(self.choices or (), f"{key}.choices"))
+        low, high = value_of(self.low, f"{key}.low"), value_of(self.high, f"{key}.high")
+        if low > high:
+            raise StudyError(f"the bounds are reversed: low {low:g} is above high {high:g}", key)
+        if self.scale == "log" and low <= 0:
+            raise StudyError(f"a log scale needs low above 0, got {low:g}", key)
+        if self.integer:
+            if math.ceil(low) > math.floor(high):
+                raise StudyError(f"there is no whole number from {low:g} to {high:g}", key)
+            low, high = math.ceil(low), math.floor(high)
+        if max(abs(low), abs(high)) > (1e15 if self.integer else 1e100):
+            raise StudyError("the bounds are too large to compute with", key)
+        return Range(name, float(low), float(high), self.integer, self.scale == "log")
+
+
+def _checked_choices(choices: tuple[Any, ...], key: str) -> tuple[Value, ...]:
+    for choice in choices:
+        is_number = isinstance(choice, int | float) and abs(choice) <= 1e15
+        if not is_number and not isinstance(choice, str):
+            raise StudyError(f"must be numbers or words, got {describe(choice)}", key)
+    if not choices or len(set(choices)) < len(choices):
+        raise StudyError("must list each value once, and at least one", key)
+    if len({isinstance(choice, str) for choice in choices}) > 1:
+        raise StudyError("must be all numbers or all words", key)
+    if any(isinstance(choice, float) for choice in choices):
+        return tuple(map(float, choices))
+    return tuple(choice if isinstance(choice, str) else int(choice) for choice in choices)
