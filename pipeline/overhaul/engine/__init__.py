@@ -1,6 +1,6 @@
 """The compiled event loop. It knows arrays, and nothing of YAML, Dask or money.
 
-`layout` describes the tables, `kernel.simulate` runs them, and `loop` is the place to start reading.
+`layout` describes the tables, `kernel.simulate` runs them, and `loop` is the place to start.
 """
 
 SEMANTICS = 1

@@ -43,7 +43,7 @@ def _library() -> Any:
 def _callable_from_kernel(function: Function, inline: bool) -> Function:
     @cache
     def lowered(argument_types: tuple[Any, ...]) -> Any:
-        flags = compiler.Flags()
+        flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.forceinline, flags.error_model, flags.nrt = inline, "numpy", False
         target = registry.cpu_target

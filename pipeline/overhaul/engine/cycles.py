@@ -46,7 +46,11 @@ def _clocks_at_zero(sim: Sim) -> bool:
     for index in range(sim.n_clocks):
         clock = clock_at(sim, index)
         due = due_at(sim, clock.slot).value
-        if clock.kind == EVERY and due < math.inf and abs(due - sim.now - clock.first) > 1e-10 * due:
+        if (
+            clock.kind == EVERY
+            and due < math.inf
+            and abs(due - sim.now - clock.first) > 1e-10 * due
+        ):
             return False
     return True
 

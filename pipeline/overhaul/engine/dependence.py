@@ -7,12 +7,18 @@ from overhaul.engine.agenda import stop
 from overhaul.engine.compiler import compiled, component_at, link_at, tally_at, target_at, unit_at
 from overhaul.engine.failures import force_failure
 from overhaul.engine.formulas import evaluate
-from overhaul.engine.layout import BAD_HAZARD_FACTOR, NONE, STRUCK, SWITCHED_IN, Row, Sim
+from overhaul.engine.layout import (
+    BAD_HAZARD_FACTOR,
+    FAILED_SWITCH,
+    NONE,
+    STRUCK,
+    SWITCHED_IN,
+    Row,
+    Sim,
+)
 from overhaul.engine.queue import schedule
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note
-
-FAILED_SWITCH = -2  # as the cause of a failure, where a shock gives its rule
 
 
 @compiled

@@ -19,6 +19,7 @@ from overhaul.engine.layout import SIM
 from overhaul.engine.streams import history_key
 from overhaul.engine.tables import Tables
 
+_CONFIG: Any = numba.config
 _COMPILING = threading.Lock()
 
 
@@ -33,7 +34,7 @@ def simulate(
     state = tables.with_working_space()
     sums = np.zeros((len(boundaries) - 1, len(state.rows["tallies"])))
     boundaries = np.array(boundaries, dtype=np.int64)
-    if numba.config.DISABLE_JIT:
+    if _CONFIG.DISABLE_JIT:
         _run_uncompiled(state, seed, boundaries, sums)
     else:
         compile_once()(state.sim, seed, boundaries, sums)
@@ -90,8 +91,8 @@ def _compiled() -> Callable[..., None]:
     signature = (numba.from_dtype(SIM)[::1], numba.int64, numba.int64[::1], numba.float64[:, ::1])
     jit = numba.njit(signature, nogil=True, error_model="numpy", cache=folder is not None)
     # Set for this one function, so that a user's own Numba code keeps its own cache.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
     try:
         return jit(_run_batches)
     finally:
-        numba.config.CACHE_DIR = usual
+        _CONFIG.CACHE_DIR = usual

@@ -46,7 +46,7 @@ NO_EFFECT = 5
 
 TASK = _record(
     # With probability `chance` the task replaces; otherwise it has `effect`.
-    ints="effect is_job first_weight last_weight tally",
+    ints="effect is_job takes_longest first_weight last_weight tally",
     reals="chance factor repair_factor  starts",
     time=LAW,
     time_stream=STREAM,
@@ -111,7 +111,7 @@ ORDER = _record(
     """
 )
 # `tally` counts a job's members found working, and the next tally those found failed.
-TARGET = _record("unit task otherwise tally  chosen")
+TARGET = _record("unit task otherwise tally task_if_working task_if_failed  chosen")
 
 STANDBY = _record(
     "first_member last_member needed reverts rank slot  queued",
@@ -135,7 +135,7 @@ SWITCH_OVER = 2
 SHARE_LOAD = 3
 CONSEQUENCE = _record("kind index")
 
-# Steps of a formula, in postfix order. `index` is a unit (NONE: the one in question) or a component.
+# Steps of a formula, in postfix order. `index` is a component, or a unit (NONE: the one at hand).
 (
     END, CONSTANT, TIME, CYCLE_TIME, AGE, REPAIRS, SERVICES, IS_FAILED, IS_WORKING,
     COUNT_FAILED, COUNT_DOWN, COUNT_WORKING,
@@ -147,7 +147,8 @@ STEP = _record("code index", "value")
 
 # Entries of a trace.
 FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP = range(7)
-ENTRY = _record("what unit task rule system_down", "time age")
+FAILED_SWITCH = -2  # in place of the rule or shock behind a failure
+ENTRY = _record("what unit task rule unit_down system_down", "time age")
 
 # Faults that stop a history; `culprit` and `accomplice` say where.
 TOO_MANY_EVENTS = 1

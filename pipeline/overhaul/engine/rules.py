@@ -101,7 +101,8 @@ def _start_chosen(sim: Sim, order: Row) -> None:
         if not job_started:
             job, job_started = task_at(sim, order.job), True
             charge(sim, job, NONE)
-            duration, effect = draw_duration(job), draw_effect(job)
+            duration = _longest_task(sim, order) if job.takes_longest else draw_duration(job)
+            effect = draw_effect(job)
         tally_at(sim, target.tally + unit.failed).value += 1
         update_age(sim, unit)
         occupy(sim, unit, order.job, effect, duration, order.rule)
@@ -112,6 +113,19 @@ def _start_chosen(sim: Sim, order: Row) -> None:
         if not order_at(sim, index).queued:
             order_at(sim, index).queued = 1
             put_on_agenda(sim, FOLLOW_RULE, index)
+
+
+@compiled
+def _longest_task(sim: Sim, order: Row) -> float:
+    """The longest time that a member of the job would take by itself."""
+    longest = 0.0
+    for index in range(order.first_target, order.last_target):
+        target = target_at(sim, index)
+        unit = unit_at(sim, target.unit)
+        if target.chosen == order.job and _is_free(sim, unit, order):
+            own = task_at(sim, target.task_if_failed if unit.failed else target.task_if_working)
+            longest = max(longest, draw_duration(own) * (unit.repair_scale if unit.failed else 1.0))
+    return longest
 
 
 @compiled

@@ -19,4 +19,5 @@ def _append(sim: Sim, what: int, unit: int, task: int, rule: int) -> None:
     entry.what, entry.unit, entry.task, entry.rule = what, unit, task, rule
     entry.time, entry.system_down = sim.now, sim.system_down
     entry.age = 0.0 if unit == NONE else unit_at(sim, unit).age
+    entry.unit_down = 0 if unit == NONE else unit_at(sim, unit).down
     sim.traced += 1

@@ -1,0 +1,134 @@
+"""What a model must satisfy before anything is simulated."""
+
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+
+from overhaul import limits
+from overhaul.errors import StudyError, unknown
+from overhaul.model.directives import NOTHING, check_together, component_names
+from overhaul.model.laws import law_requirements
+from overhaul.model.model import Model
+from overhaul.model.state import reads_state
+from overhaul.model.structure import structure_checks
+from overhaul.study.expressions import Constant, Node, call, total
+from overhaul.study.laws import Law
+from overhaul.study.quantities import Quantity, Requirement
+from overhaul.study.system import System
+
+_TAKEN_BY_MEASURES = ("failures", "downtime", "pile_ups", "cost", NOTHING)
+
+
+def check_names(system: System) -> None:
+    if not system.components:
+        raise StudyError("needs at least one component", "system.components")
+    owners: dict[str, str] = {}
+    for section in ("components", "jobs", "shocks", "standby"):
+        for name in getattr(system, section):
+            check_label(name, f"system.{section}")
+            if owners.setdefault(name, section) != section:
+                raise StudyError(f"{name!r} is taken under {owners[name]}", f"system.{section}")
+    for name, component in system.components.items():
+        key = f"system.components.{name}.tasks"
+        for task in component.tasks:
+            check_label(task, key)
+            if task in _TAKEN_BY_MEASURES or task in system.jobs:
+                raise StudyError(f"{task!r} has another meaning; give the task another name", key)
+
+
+def check_label(name: str, key: str) -> None:
+    if not name.strip() or "." in name or "`" in name or not name.isprintable():
+        raise StudyError(f"{name!r} cannot be a name: it must be visible text without . or `", key)
+
+
+def check_model(model: Model) -> list[str]:
+    """Refuse what is wrong at every point, and return warnings."""
+    system = model.system
+    _check_horizon(model)
+    _check_dependence(system)
+    warnings = check_together(model.directives, system)
+    if left_out := sorted(system.components.keys() - model.structure.components()):
+        listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
+        warnings.append(f"not in system.structure, so never a cause of downtime: {listed}")
+    return warnings + list(_unused_lookalikes(model))
+
+
+def _unused_lookalikes(model: Model) -> Iterator[str]:
+    """A misspelt `corrective` would silently leave the component failed."""
+    used = {task for d in model.directives for pair in d.actions.values() for task in pair}
+    for name, component in model.system.components.items():
+        if "corrective" in component.tasks:
+            continue
+        for task in sorted(component.tasks.keys() - used):
+            cause = unknown(task, ["corrective"], "a task that no rule starts")
+            if get_close_matches(task.casefold(), ["corrective"], cutoff=0.8):
+                raise StudyError(cause, f"system.components.{name}.tasks")
+            if task != "preventive":
+                yield f"{name!r} stays failed: it has no 'corrective', and no rule starts {task!r}"
+
+
+def _check_horizon(model: Model) -> None:
+    simulation, key = model.simulation, "simulation.horizon"
+    if not simulation.cycle:
+        if simulation.horizon is None:
+            raise StudyError("is missing; give the span to measure, or 'cycle'", key)
+        return
+    if not simulation.warm_up.is_constant(0):
+        raise StudyError("has no meaning with 'horizon: cycle'", "simulation.warm_up")
+    for directive in model.directives:
+        if directive.trigger == "times":
+            cause = f"the listed times of rule {directive.name!r} never start again"
+            raise StudyError(f"no cycle ever ends: {cause}", key)
+    for name, shock in model.system.shocks.items():
+        if not shock.interval.exponential:
+            cause = f"the shock {name!r} remembers when it last struck"
+            raise StudyError(f"no cycle ever ends: {cause}; only an exponential does not", key)
+
+
+def _check_dependence(system: System) -> None:
+    for name, shock in system.shocks.items():
+        component_names(shock.fails, system, f"system.shocks.{name}.fails")
+    groups: dict[str, str] = {}
+    for name, standby in system.standby.items():
+        key = f"system.standby.{name}.of"
+        for member in component_names(standby.of, system, key):
+            if groups.setdefault(member, name) != name:
+                raise StudyError(f"{member!r} is in the standby group {groups[member]!r} too", key)
+    for component in system.components.values():
+        if component.hazard_factor and component.life.fixed:
+            raise StudyError("a fixed life has no hazard to scale", component.hazard_factor.key)
+
+
+def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
+    """What has to hold at each point, in the order in which to try it."""
+    system = model.system
+    yield from (quantity for quantity in model.quantities() if not reads_state(quantity.node))
+    for key, part in model.parts:
+        if isinstance(part, Law):
+            yield from law_requirements(part, key)
+            if part.fixed and key.endswith((".life", ".interval")):
+                yield Requirement(call(">", part.fixed.node, Constant(0)), key, "must be above 0")
+    yield from structure_checks(model.structure, system.components)
+
+    def units(names: Iterable[str]) -> Node:
+        return total([system.components[name].count.node for name in names])
+
+    yield _at_most(units(system.components), limits.COMPONENTS, "system.components", "components")
+    targets = total([units((*d.sources, *d.actions)) for d in model.directives])
+    yield _at_most(targets, limits.RULE_TARGETS, "policy.rules", "pairs of rule and component")
+    for standby in system.standby.values():
+        enough = call("<=", standby.needed.node, units(component_names(standby.of, system, "")))
+        yield Requirement(enough, standby.needed.key, "is more than the group has")
+    yield from _event_limits(model)
+
+
+def _event_limits(model: Model) -> Iterator[Requirement]:
+    horizon, most = model.simulation.horizon, model.simulation.max_events
+    for directive in model.directives:
+        if horizon and (every := directive.rule.when.every):
+            strikes = call("/", total([horizon.node, model.simulation.warm_up.node]), every.node)
+            yield _at_most(strikes, most, every.key, "events in a history (simulation.max_events)")
+
+
+def _at_most(amount: Node, limit: int, key: str, what: str) -> Requirement:
+    complaint = f"more than the limit of {limit:,} {what}"
+    return Requirement(call("<=", amount, Constant(limit)), key, complaint)

@@ -1,0 +1,168 @@
+"""Rules with their defaults filled in: whose events, which components, which task."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+
+from overhaul.errors import StudyError, unknown
+from overhaul.study.expressions import to_text
+from overhaul.study.policy import Rule
+from overhaul.study.system import System
+
+NOTHING = "nothing"
+FAILURES = ("failure", "system_failure")
+ALARMS = ("age", "hazard", "reliability", "intervals")
+
+
+@dataclass(frozen=True)
+class Directive:
+    name: str
+    rule: Rule
+    sources: tuple[str, ...]
+    """The components whose own events trigger it; none for the calendar and for other rules."""
+    actions: dict[str, tuple[str, str | None]]
+    """For each target component, what it gets if the guard holds, and what otherwise."""
+    job: str | None
+
+    @property
+    def trigger(self) -> str:
+        return self.rule.when.chosen
+
+    @property
+    def acts_on_source(self) -> bool:
+        return bool(self.sources) and self.rule.to is None
+
+    @property
+    def spares_source(self) -> bool:
+        """A failure's opportunity is for the others: the failed unit needs its own repair."""
+        return self.trigger in FAILURES and self.rule.to is not None and self.job is None
+
+
+def component_names(listed: Sequence[str], system: System, key: str) -> tuple[str, ...]:
+    if list(listed) == ["all"] and "all" not in system.components:
+        return tuple(sorted(system.components))
+    if not listed:
+        raise StudyError("names no component", key)
+    for name in listed:
+        if name not in system.components:
+            raise StudyError(unknown(name, system.components, "not a component"), key)
+    return tuple(dict.fromkeys(listed))
+
+
+def directive_of(name: str, rule: Rule, system: System, family: str | None) -> Directive:
+    key = f"policy.rules.{name}"
+    follows_units = rule.when.chosen in (*FAILURES, *ALARMS)
+    if rule.of is not None and rule.to is not None and not follows_units:
+        raise StudyError(f"{rule.when.chosen!r} is no component's event: give 'of' or 'to'", key)
+    if rule.otherwise is not None and rule.guard is None:
+        raise StudyError("needs an 'if'", f"{key}.else")
+    _check_tasks_exist(rule, system, key, family)
+    field, listed = ("to", rule.to) if rule.to is not None else ("of", rule.of)
+    candidates = component_names(("all",) if listed is None else listed, system, f"{key}.{field}")
+    if listed is None:
+        candidates = tuple(system.components)
+    actions: dict[str, tuple[str, str | None]] = {}
+    for component in sorted(candidates):
+        action = _first_possible(rule.do, component, system)
+        otherwise = _first_possible(rule.otherwise or (), component, system)
+        if action is not None and (otherwise is not None or rule.otherwise is None):
+            actions[component] = action, otherwise
+        elif listed is not None and component in listed:
+            wanted = rule.do if action is None else rule.otherwise or ()
+            raise StudyError(f"{component!r} has no task {_either(wanted)}", key)
+    if not actions:
+        both = f"{_either(rule.do)} and {_either(rule.otherwise or ())}"
+        raise StudyError(f"none of its components has both the tasks {both}", key)
+    sources: tuple[str, ...] = tuple(actions) if follows_units else ()
+    if follows_units and rule.to is not None and rule.of is not None:
+        sources = tuple(sorted(component_names(rule.of, system, f"{key}.of")))
+    elif rule.to is not None and rule.when.chosen in FAILURES:
+        sources = tuple(sorted(system.components))
+    jobs = {action for pair in actions.values() for action in pair if action in system.jobs}
+    if len(jobs) > 1:
+        raise StudyError("can start one joint job only; write a rule for each", key)
+    return Directive(name, rule, sources, actions, next(iter(jobs), None))
+
+
+def _check_tasks_exist(rule: Rule, system: System, key: str, family: str | None) -> None:
+    known = {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
+    for field, wanted in (("do", rule.do), ("else", rule.otherwise)):
+        if wanted is None or known.intersection(wanted):
+            continue
+        if family:
+            cause = f"the family {family} needs a task {_either(wanted)}, which no component has"
+            raise StudyError(cause, key)
+        cause = unknown(wanted[0], known, "no component's task") if wanted else "names no task"
+        raise StudyError(cause, f"{key}.{field}")
+
+
+def _first_possible(wanted: Sequence[str], component: str, system: System) -> str | None:
+    tasks = system.components[component].tasks
+    return next((t for t in wanted if t in tasks or t in system.jobs or t == NOTHING), None)
+
+
+def _either(tasks: Sequence[str]) -> str:
+    return " or ".join(map(repr, tasks))
+
+
+def check_together(directives: Sequence[Directive], system: System) -> list[str]:
+    """Refuse rules that cannot all be obeyed, and return warnings on those that hinder another."""
+    _refuse_circles({directive.name: directive for directive in directives})
+    for directive in directives:
+        _refuse_pointless(directive, system)
+    return list(_clashes(directives))
+
+
+def _refuse_circles(directives: Mapping[str, Directive]) -> None:
+    follows = {name: directive.rule.when.rule or () for name, directive in directives.items()}
+    for name, leaders in follows.items():
+        for leader in leaders:
+            if leader not in directives:
+                cause = unknown(leader, directives, "not a rule")
+                raise StudyError(cause, f"policy.rules.{name}.when.rule")
+    try:
+        TopologicalSorter(follows).prepare()
+    except CycleError as error:
+        circle = " -> ".join(error.args[1])
+        raise StudyError(
+            f"these trigger each other without end: {circle}", "policy.rules"
+        ) from None
+
+
+def _refuse_pointless(directive: Directive, system: System) -> None:
+    key = f"policy.rules.{directive.name}"
+    if directive.trigger not in FAILURES and {*directive.actions.values()} == {(NOTHING, None)}:
+        raise StudyError("'nothing' leaves a failure unrepaired; here it would do nothing", key)
+    only = directive.sources[0] if len(directive.sources) == 1 else None
+    to_itself = directive.spares_source and directive.rule.of == directive.rule.to == (only,)
+    if to_itself and only and system.components[only].count.is_constant(1):
+        raise StudyError("is for units other than the failed one; leave it out here", f"{key}.to")
+
+
+def _clashes(directives: Sequence[Directive]) -> Iterator[str]:
+    seen: dict[tuple[str, str, str], tuple[str, str]] = {}
+    for directive in directives:
+        when = directive.rule.when
+        interval = when.age or when.every
+        if directive.rule.guard or directive.spares_source or when.offset:
+            continue
+        if directive.trigger in FAILURES:
+            covered = [name for name in directive.actions if name in directive.sources]
+        elif interval and (when.every or directive.acts_on_source):
+            covered = list(directive.actions)
+        else:
+            continue
+        for component in covered:
+            action = directive.actions[component][0]
+            event = component, directive.trigger, to_text(interval.node) if interval else ""
+            rival, rival_action = seen.setdefault(event, (directive.name, action))
+            if rival_action == action:
+                continue
+            clash = (
+                f"the rules {rival!r} and {directive.name!r} contradict each other: at the same "
+                f"moment they give {component!r} {rival_action!r} and {action!r}"
+            )
+            if directive.trigger in FAILURES:
+                raise StudyError(clash, "policy.rules")
+            yield f"{clash}; {rival!r} goes first, by name"
+            break

@@ -1,0 +1,61 @@
+"""Why the engine stopped a history, in the user's own names."""
+
+import numpy as np
+
+from overhaul.engine import layout
+from overhaul.engine.tables import Tables
+from overhaul.errors import StudyError
+from overhaul.model.draft import Labels
+
+
+def fault_of(state: Tables, labels: Labels) -> StudyError | None:
+    sim = state.sim[0]
+    culprit, when = int(sim["culprit"]), f"at time {sim['now']:.6g}"
+    if sim["fault"] == layout.RULES_DISAGREE:
+        rules = f"{labels.rules[culprit]!r} and {labels.rules[sim['accomplice']]!r}"
+        cause = f"the rules {rules} contradict each other: {when} both apply to one failure"
+        return StudyError(cause, "policy.rules")
+    if sim["fault"] == layout.BAD_HAZARD_FACTOR:
+        key = f"system.components.{labels.components[culprit]}.hazard_factor"
+        return StudyError(f"is negative {when}", key)
+    if sim["fault"] == layout.BAD_FORMULA:
+        return StudyError(f"is not a finite number {when}", labels.formulas[culprit])
+    if not sim["fault"]:
+        return None
+    if sim["ends_with_cycle"]:
+        return StudyError(_why_no_cycle(state, labels), "simulation.horizon")
+    busiest = _busiest(state, labels)
+    return StudyError(
+        f"a history reached the limit of {sim['max_events']:,} events {when} of "
+        f"{sim['warm_up'] + sim['horizon']:.6g}, most of them from {busiest!r}; check its life, "
+        "task times and rules, or raise simulation.max_events",
+        f"system.components.{busiest}" if busiest in labels.components else "system.shocks",
+    )
+
+
+def _busiest(state: Tables, labels: Labels) -> str:
+    units, tasks, clocks = (state.rows[name] for name in ("units", "tasks", "clocks"))
+    events = np.bincount(units["component"], units["failures"], len(labels.components))
+    np.add.at(events, labels.task_components, tasks["starts"][: len(labels.task_components)])
+    if len(clocks) and clocks["step"].max() > 2 * events.max():
+        order = state.rows["orders"][clocks["order"][clocks["step"].argmax()]]
+        if clocks["kind"][clocks["step"].argmax()] == layout.SHOCK:
+            return labels.rules[order["rule"]]
+        unit = state.rows["targets"]["unit"][order["first_target"]]
+        return labels.components[units["component"][unit]]
+    return labels.components[int(events.argmax())]
+
+
+def _why_no_cycle(state: Tables, labels: Labels) -> str:
+    sim, units = state.sim[0], state.rows["units"]
+    stuck = np.flatnonzero((units["failed"] == 1) & (units["task"] == layout.NONE))
+    if len(stuck):
+        reason = f"{labels.units[stuck[0]]!r} fails and stays failed"
+    elif sim["cycle_start"] > 0.5 * sim["now"] and len(state.rows["clocks"]):
+        name = labels.components[0]
+        reason = f"{name!r} is never new just when the calendar rules start again"
+    else:
+        oldest = labels.units[int(np.argmin(units["since"] - units["age"]))]
+        reason = f"{oldest!r} is never new together with everything else"
+    tried = f" in {sim['max_events']:,} events" if sim["fault"] == layout.TOO_MANY_EVENTS else ""
+    return f"no renewal cycle ended{tried}: {reason}; give a horizon instead of 'cycle'"

@@ -1,0 +1,73 @@
+"""A study's distributions as the engine takes them."""
+
+import math
+from collections.abc import Iterator
+
+from overhaul.engine import layout
+from overhaul.space import Point
+from overhaul.study.expressions import Constant, call
+from overhaul.study.laws import Law
+from overhaul.study.quantities import Quantity, Requirement
+
+LawRow = tuple[int, float, float, float]
+_LARGEST_GAMMA_SHAPE = 1e6
+
+
+def law_row(law: Law, point: Point) -> LawRow:
+    if law.fixed is not None:
+        return layout.FIXED, law.fixed.at(point), 0, 0
+    given = {name: value.at(point) for name, value in getattr(law, law.chosen) if value is not None}
+    if law.exponential:
+        return layout.EXPONENTIAL, given.get("mean") or 1 / given["rate"], 0, 0
+    if law.weibull:
+        return layout.WEIBULL, given["scale"], 1 / given["shape"], given["location"]
+    if law.gamma:
+        scale = given.get("scale") or 1 / given["rate"]
+        return layout.GAMMA, scale, given["shape"], math.lgamma(given["shape"])
+    if law.lognormal and "mu" in given:
+        return layout.LOGNORMAL, given["mu"], given["sigma"], 0
+    if law.lognormal:
+        variance = math.log1p(min(given["sd"] / given["mean"], 1e150) ** 2)
+        return layout.LOGNORMAL, math.log(given["mean"]) - variance / 2, math.sqrt(variance), 0
+    if law.normal:
+        above_zero = math.erfc(-given["mean"] / given["sd"] / math.sqrt(2)) / 2
+        return layout.NORMAL, given["mean"], given["sd"], -math.log(above_zero)
+    if law.uniform:
+        return layout.UNIFORM, given["low"], given["high"], 0
+    return layout.TRIANGULAR, given["low"], given["high"], given["mode"]
+
+
+def mean_of(law: Law, point: Point) -> float:
+    kind, a, b, c = law_row(law, point)
+    if kind == layout.WEIBULL:
+        return c + a * math.gamma(min(1 + b, 100))
+    if kind == layout.GAMMA:
+        return a * b
+    if kind == layout.LOGNORMAL:
+        return math.exp(min(a + b * b / 2, 200))
+    if kind == layout.NORMAL:
+        return a + b * math.exp(c - (a / b) * (a / b) / 2) / math.sqrt(2 * math.pi)
+    if kind == layout.UNIFORM:
+        return (a + b) / 2
+    return (a + b + c) / 3 if kind == layout.TRIANGULAR else a
+
+
+def law_requirements(law: Law, key: str) -> Iterator[Requirement]:
+    """What the parameters must satisfy together."""
+    key = f"{key}.{law.chosen}"
+    if ends := law.uniform or law.triangular:
+        yield _ordered(ends.low, "<", ends.high, key, "low must be below high")
+    if shape := law.triangular:
+        yield _ordered(shape.low, "<=", shape.mode, key, "mode cannot be below low")
+        yield _ordered(shape.mode, "<=", shape.high, key, "mode cannot be above high")
+    if law.normal:
+        has_mass = call(">", law.normal.mean.node, call("*", Constant(-8), law.normal.sd.node))
+        yield Requirement(has_mass, key, "next to nothing of it lies above zero")
+    if law.gamma:
+        largest = Quantity(Constant(_LARGEST_GAMMA_SHAPE))
+        complaint = f"the limit is {_LARGEST_GAMMA_SHAPE:,.0f}; use a normal law instead"
+        yield _ordered(law.gamma.shape, "<=", largest, f"{key}.shape", complaint)
+
+
+def _ordered(left: Quantity, relation: str, right: Quantity, key: str, text: str) -> Requirement:
+    return Requirement(call(relation, left.node, right.node), key, text)

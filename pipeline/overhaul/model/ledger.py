@@ -1,0 +1,123 @@
+"""What the engine counts for a model, and the measures and costs made of those counts."""
+
+import math
+from dataclasses import dataclass, field
+
+from overhaul.errors import StudyError
+from overhaul.model.model import Model
+from overhaul.model.state import price_terms, reads_state
+from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, to_text, total
+from overhaul.study.system import Effect, Task
+
+COUNTER = "#"
+"""Begins the name of a counter's mean in an expression, so that no name of the user's hides it."""
+SHARE, AMOUNT, ANY = (0.0, 1.0), (0.0, math.inf), (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Measure:
+    node: Node
+    """In terms of counters and variables."""
+    limits: tuple[float, float] = ANY
+    unit: str = ""
+    """`{}` stands for the time unit."""
+
+
+@dataclass
+class Ledger:
+    counters: dict[str, int] = field(default_factory=dict)
+    """Each counter's column among the engine's tallies."""
+    weights: dict[str, list[tuple[str, Node]]] = field(default_factory=dict)
+    """For a task's counter, the further counters that its start adds a formula's value to."""
+    measures: dict[str, Measure] = field(default_factory=dict)
+    charges: list[tuple[Node, str]] = field(default_factory=list)
+
+    def count(self, counter: str, price: Node | None = None) -> None:
+        self.counters.setdefault(counter, len(self.counters))
+        if price is not None and price != Constant(0):
+            self.charges.append((price, counter))
+
+    def report(self, counter: str, price: Node | None = None, unit: str = "") -> None:
+        self.count(counter, price)
+        self.measures[counter] = Measure(Name(COUNTER + counter), AMOUNT, unit)
+
+    def report_task(self, counter: str, task: Task) -> None:
+        self.report(counter)
+        weights = {}
+        for coefficient, weight in price_terms(task.cost.node):
+            weighted = counter if weight is None else f"{counter} * {to_text(weight, True)}"
+            self.count(weighted, coefficient)
+            if weight is not None:
+                weights[weighted] = weight
+        self.weights[counter] = list(weights.items())
+
+
+def ledger_of(model: Model) -> Ledger:
+    system, ledger = model.system, Ledger()
+    # The engine's own four, in its order.
+    ledger.report("span", unit="{}")
+    ledger.report("downtime", system.downtime_cost.node, "{}")
+    ledger.report("failures", system.failure_cost.node)
+    ledger.count("reliability")
+    for name, component in sorted(system.components.items()):
+        ledger.report(f"{name}.failures")
+        ledger.report(f"{name}.downtime", component.downtime_cost.node, "{}")
+        for task_name, task in sorted(component.tasks.items()):
+            ledger.report_task(f"{name}.{task_name}", task)
+        if not only_replaced(model, name):
+            ledger.report(f"{name}.pile_ups")
+    for name, job in sorted(system.jobs.items()):
+        ledger.report_task(f"{name}.count", job)
+    _count_job_members(model, ledger)
+    for name in sorted(system.shocks):
+        ledger.report(f"{name}.count")
+    ledger.measures = _system_measures(ledger) | ledger.measures
+    return ledger
+
+
+def replaces(effect: Effect) -> bool:
+    return effect.chosen == "replace"
+
+
+def only_replaced(model: Model, component: str) -> bool:
+    """Whether every task that can reach the component makes it new."""
+    tasks = [*model.system.components[component].tasks.values(), *model.system.jobs.values()]
+    return all(replaces(task.effect) for task in tasks)
+
+
+def _count_job_members(model: Model, ledger: Ledger) -> None:
+    members = {(d.job, name) for d in model.directives if d.job for name in d.actions}
+    for job_name, name in sorted(members):
+        job, tasks = model.system.jobs[job_name], model.system.components[name].tasks
+        has_share, key = not job.share.is_constant(0), f"system.jobs.{job_name}"
+        for state, task in (("working", "preventive"), ("failed", "corrective")):
+            if (has_share or job.takes_longest) and task not in tasks:
+                cause = f"goes by its members' own tasks, and {name!r} has no task {task!r}"
+                raise StudyError(cause, key)
+            if has_share and reads_state(tasks[task].cost.node):
+                raise StudyError(f"cannot share {tasks[task].cost.key}, which varies", key)
+            price = call("*", job.share.node, tasks[task].cost.node) if has_share else None
+            ledger.count(f"{job_name}.{name}.{state}", price)
+
+
+def _system_measures(ledger: Ledger) -> dict[str, Measure]:
+    span, downtime = Name(COUNTER + "span"), Name(COUNTER + "downtime")
+    cost = total([call("*", price, Name(COUNTER + counter)) for price, counter in ledger.charges])
+    no_credits = all(_cannot_be_negative(price) for price, _ in ledger.charges)
+    limits = AMOUNT if no_credits and not any(ledger.weights.values()) else ANY
+    return {
+        "cost_rate": Measure(call("/", cost, span), limits, "per {}"),
+        "availability": Measure(minus(Constant(1), call("/", downtime, span)), SHARE),
+        "cost": Measure(cost, limits),
+        "reliability": Measure(Name(COUNTER + "reliability"), SHARE),
+    }
+
+
+def _cannot_be_negative(price: Node) -> bool:
+    if isinstance(price, Constant):
+        return float(price.value) >= 0
+    return (
+        isinstance(price, Call)
+        and price.function == "*"
+        and all(map(_cannot_be_negative, price.arguments))
+    )

@@ -1,0 +1,107 @@
+"""A system under a policy, checked, with its parameters written out and its variables left open."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from overhaul.model.directives import Directive, directive_of
+from overhaul.model.state import Reach, bound_with_state
+from overhaul.model.structure import Gate, read_structure
+from overhaul.study.expressions import to_text
+from overhaul.study.policy import Rule
+from overhaul.study.quantities import Quantity
+from overhaul.study.schema import Simulation
+from overhaul.study.scope import Scope
+from overhaul.study.section import Section, parts_of, rewrite
+from overhaul.study.system import System
+
+
+@dataclass(frozen=True)
+class Model:
+    system: System
+    structure: Gate
+    directives: tuple[Directive, ...]
+    """In order of name."""
+    simulation: Simulation
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        return {directive.name: directive.rule for directive in self.directives}
+
+    @cached_property
+    def parts(self) -> list[tuple[str, Any]]:
+        """Every section and number, with its key."""
+        spans = {"horizon": self.simulation.horizon, "warm_up": self.simulation.warm_up}
+        sections = {"system": self.system, "policy.rules": self.rules, "simulation": spans}
+        return [part for key, section in sections.items() for part in parts_of(section, key)]
+
+    def quantities(self) -> Iterator[Quantity]:
+        yield from (part for _, part in self.parts if isinstance(part, Quantity))
+        yield from (g.needed for g in self.structure.gates() if isinstance(g.needed, Quantity))
+
+    def physics(self) -> dict[str, Any]:
+        """All that changes a history. Defaults are left out, so new keys keep fingerprints."""
+        simulation = _physics(self.simulation)
+        return {
+            "system": _physics(self.system) | {"structure": self.structure.text()},
+            "policy": {"rules": _physics(self.rules)},
+            "simulation": {
+                "horizon": simulation.get("horizon", "cycle"),
+                "warm_up": simulation.get("warm_up", "0"),
+            },
+        }
+
+
+def bind_model(
+    system: System,
+    rules: Mapping[str, Rule],
+    family: str | None,
+    simulation: Simulation,
+    scope: Scope,
+) -> Model:
+    counts = {
+        name: part.model_copy(
+            update={"count": scope.bound(part.count, f"system.components.{name}.count")}
+        )
+        for name, part in system.components.items()
+    }
+
+    def bound(quantity: Quantity, key: str) -> Quantity:
+        reach = _reach(key) if quantity.role != "number" else None
+        if reach is None:
+            return scope.bound(quantity, key)
+        return bound_with_state(quantity, key, scope, counts, reach)
+
+    system = rewrite(system, bound, "system")
+    directives = (
+        directive_of(name, rewrite(rules[name], bound, f"policy.rules.{name}"), system, family)
+        for name in sorted(rules)
+    )
+    simulation = rewrite(simulation, scope.bound, "simulation")
+    return Model(system, read_structure(system, scope), tuple(directives), simulation)
+
+
+def _reach(key: str) -> Reach | None:
+    if key.endswith(".hazard_factor"):
+        return "counts"
+    if key.endswith(".cost"):
+        return "system" if key.startswith("system.jobs.") else "unit"
+    return "unit" if key.endswith(".if") else None
+
+
+def _physics(part: Any) -> Any:
+    if isinstance(part, Quantity):
+        return to_text(part.node)
+    if isinstance(part, Section):
+        described = {
+            field.alias or name: _physics(value)
+            for name, field in type(part).model_fields.items()
+            if (value := getattr(part, name)) is not None
+            and not (isinstance(value, Quantity) and value.role == "price")
+            and (field.is_required() or _physics(value) != _physics(field.default))
+        }
+        return described["fixed"] if list(described) == ["fixed"] else described
+    if isinstance(part, dict):
+        return {name: _physics(value) for name, value in part.items()}
+    return [_physics(item) for item in part] if isinstance(part, tuple) else part

@@ -1,0 +1,139 @@
+"""Formulas that read the system's state: guards, hazard factors, and prices that vary.
+
+Once bound, a reading is a name that begins with `@`, which no name of the user's does.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Literal
+
+from overhaul.engine import layout as op
+from overhaul.errors import StudyError, unknown
+from overhaul.space import Point
+from overhaul.study.expressions import (
+    Call,
+    Constant,
+    Name,
+    Node,
+    call,
+    evaluate,
+    names_in,
+    substitute,
+    total,
+)
+from overhaul.study.quantities import Quantity
+from overhaul.study.scope import Scope, at_key
+from overhaul.study.system import Component
+
+Reach = Literal["counts", "system", "unit"]
+"""What a formula may read: counts of units; also clocks and named units; also its own unit."""
+
+_CLOCKS = {"time": op.TIME, "cycle_time": op.CYCLE_TIME}
+_OF_ONE_UNIT = {"age": op.AGE, "repairs": op.REPAIRS, "services": op.SERVICES}
+_OF_OWN_UNIT = _OF_ONE_UNIT | {"failed": op.IS_FAILED, "working": op.IS_WORKING}
+_COUNTS = {"failed": op.COUNT_FAILED, "down": op.COUNT_DOWN, "working": op.COUNT_WORKING}
+_CODES = {
+    "negate": op.NEGATE, "not": op.NOT, "sqrt": op.SQRT, "exp": op.EXP, "log": op.LOG,
+    "abs": op.ABS, "floor": op.FLOOR, "ceil": op.CEIL, "+": op.ADD, "*": op.MULTIPLY,
+    "/": op.DIVIDE, "^": op.POWER, "min": op.MIN, "max": op.MAX, "<": op.LESS,
+    "<=": op.LESS_OR_EQUAL, "==": op.EQUAL, "and": op.AND, "or": op.OR, "if": op.CHOOSE,
+}  # fmt: skip
+
+
+def bound_with_state(
+    quantity: Quantity, key: str, scope: Scope, components: Mapping[str, Component], reach: Reach
+) -> Quantity:
+    words = {"counts": {}, "system": _CLOCKS, "unit": _CLOCKS | _OF_OWN_UNIT}[reach]
+    attributes = _COUNTS if reach == "counts" else _COUNTS | _OF_ONE_UNIT
+
+    def meaning_of(name: str) -> Node:
+        if name in words and name in scope.names and quantity.role != "price":
+            raise StudyError(
+                f"{name!r} is the unit's state here; give your own {name} another name"
+            )
+        if name in scope.names:
+            return scope.meaning_of(name)
+        owner, _, attribute = name.partition(".")
+        if name in words:
+            return Name(f"@{name}")
+        if owner in components and attribute in attributes:
+            if attribute in _OF_ONE_UNIT and not components[owner].count.is_constant(1):
+                raise StudyError(f"{owner!r} has several copies, so {name} could be any of them")
+            return Name(f"@{name}")
+        if owner == "system" and attribute in _COUNTS:
+            return total([Name(f"@{each}.{attribute}") for each in sorted(components)])
+        owners = [owner] if owner in components else [*components, "system"]
+        readings = (f"{each}.{attribute}" for each in owners[-200:] for attribute in attributes)
+        raise StudyError(unknown(name, [*scope.names, *words, *readings], "unknown here"))
+
+    with at_key(key):
+        return replace(quantity, node=substitute(quantity.node, meaning_of), key=key)
+
+
+def reads_state(node: Node) -> bool:
+    return any(name.startswith("@") for name in names_in(node))
+
+
+def counted_components(node: Node) -> set[str]:
+    """The components whose numbers of failed, down or working units the formula reads."""
+    parts = (name[1:].partition(".") for name in names_in(node) if name.startswith("@"))
+    return {owner for owner, _, attribute in parts if attribute in _COUNTS}
+
+
+def price_terms(price: Node) -> list[tuple[Node, Node | None]]:
+    """The price as a sum of coefficient times weight, where only the weight reads the state.
+
+    The engine adds up the weights, so a coefficient can change without a new simulation.
+    """
+    if not reads_state(price):
+        return [(price, None)]
+    if isinstance(price, Call):
+        first, last = price.arguments[0], price.arguments[-1]
+        if price.function == "+":
+            return [term for part in price.arguments for term in price_terms(part)]
+        if price.function == "negate":
+            return [(call("negate", factor), weight) for factor, weight in price_terms(first)]
+        if price.function in ("*", "/") and not reads_state(last):
+            return [(call(price.function, a, last), weight) for a, weight in price_terms(first)]
+        if price.function == "*" and not reads_state(first):
+            return [(call("*", first, factor), weight) for factor, weight in price_terms(last)]
+        if price.function == "if":
+            sides = zip((first, call("not", first)), price.arguments[1:], strict=True)
+            return [
+                (factor, call("if", condition, weight or Constant(1), Constant(0)))
+                for condition, side in sides
+                for factor, weight in price_terms(side)
+            ]
+    return [(Constant(1), price)]
+
+
+def steps_of(
+    node: Node, point: Point, components: Mapping[str, int], first_units: Mapping[str, int]
+) -> Iterator[tuple[int, int, float]]:
+    """The formula in postfix order, as the engine's (code, index, value)."""
+    if not reads_state(node):
+        value = evaluate(node, point)
+        if isinstance(value, str):
+            raise StudyError("text can only be compared with a choice variable")
+        yield op.CONSTANT, op.NONE, float(value)
+    elif isinstance(node, Name):
+        owner, _, attribute = node.name[1:].rpartition(".")
+        if not owner:
+            yield (_CLOCKS | _OF_OWN_UNIT)[attribute], op.NONE, 0.0
+        elif attribute in _COUNTS:
+            yield _COUNTS[attribute], components[owner], 0.0
+        else:
+            yield _OF_ONE_UNIT[attribute], first_units[owner], 0.0
+    elif isinstance(node, Call):
+        node = _in_basic_operators(node)
+        for position, argument in enumerate(node.arguments):
+            yield from steps_of(argument, point, components, first_units)
+            is_last = position == len(node.arguments) - 1
+            if is_last or (position > 0 and node.function != "if"):
+                yield _CODES[node.function], op.NONE, 0.0
+
+
+def _in_basic_operators(node: Call) -> Call:
+    if node.function in (">", ">="):
+        return Call(node.function.replace(">", "<"), node.arguments[::-1])
+    return call("not", Call("==", node.arguments)) if node.function == "!=" else node

@@ -1,0 +1,72 @@
+"""From a model and a point to the engine's tables."""
+
+import math
+
+from overhaul import limits
+from overhaul.engine import layout
+from overhaul.engine.tables import Tables
+from overhaul.model.draft import Draft, Fields, Labels, as_array
+from overhaul.model.ledger import Ledger
+from overhaul.model.model import Model
+from overhaul.model.policy_tables import add_rules, add_shocks
+from overhaul.model.system_tables import add_gates, add_standbys, add_tasks, add_units, add_watchers
+from overhaul.space import Point
+from overhaul.study.expressions import names_in
+
+
+def translate(
+    model: Model, ledger: Ledger, point: Point, trace_entries: int = 0
+) -> tuple[Tables, Labels]:
+    draft = Draft(model, ledger, point)
+    for add in (add_units, add_tasks, add_gates, add_standbys, add_watchers, add_shocks, add_rules):
+        add(draft)
+    simulation = model.simulation
+    sim = {
+        "suspends": model.system.suspend,
+        "ends_with_cycle": simulation.cycle,
+        "tracks_cycles": simulation.cycle or _reads_cycle_time(model),
+        "horizon": simulation.horizon.at(point) if simulation.horizon else math.inf,
+        "warm_up": simulation.warm_up.at(point),
+        "max_events": simulation.max_events,
+        "max_repairs_in_no_time": limits.REPAIRS_IN_NO_TIME,
+        "n_tallies": len(ledger.counters),
+        "n_trace": trace_entries,
+        **_add_events(draft),
+    }
+    rows = {name: as_array(draft.rows[name], record) for name, record in layout.TABLES.items()}
+    return Tables(as_array([sim], layout.SIM), rows), draft.labels
+
+
+def _reads_cycle_time(model: Model) -> bool:
+    formulas = (quantity.node for quantity in model.quantities() if quantity.role != "number")
+    return any(directive.trigger == "cycle_time" for directive in model.directives) or any(
+        "@cycle_time" in names_in(node) for node in formulas
+    )
+
+
+def _add_events(draft: Draft) -> Fields:
+    """Rank every event: completions, then failures, then planned work by the name of its rule."""
+    rows = draft.rows
+    units = range(len(rows["units"]))
+    for slot, row in enumerate([*rows["standbys"], *rows["clocks"]], len(units)):
+        row["slot"] = slot
+
+    def add(kind: int, index: int, slot: int, alarm: int = layout.NONE) -> int:
+        return draft.add("events", kind=kind, index=index, slot=slot, alarm=alarm)
+
+    for unit in units:
+        add(layout.COMPLETION, unit, unit)
+    for index, standby in enumerate(rows["standbys"]):
+        standby["rank"] = add(layout.RETURN_TO_SERVICE, index, standby["slot"])
+    for unit in units:
+        rows["units"][unit]["failure_rank"] = add(layout.FAILURE, unit, unit)
+    # Orders were added for shocks first, then by rule and unit.
+    triggers = [(t, index, row) for t in ("alarms", "clocks") for index, row in enumerate(rows[t])]
+    for table, index, row in sorted(triggers, key=lambda trigger: trigger[2]["order"]):
+        if table == "clocks":
+            row["rank"] = add(layout.CLOCK_STRIKES, index, row["slot"])
+        else:
+            unit = rows["orders"][row["order"]]["source"]
+            row["rank"] = add(layout.ALARM_RINGS, unit, unit, index)
+    slot = len(units) + len(rows["standbys"]) + len(rows["clocks"])
+    return {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0, slot)}
