@@ -31,7 +31,7 @@ from overhaul.space import Array, Point, Value
 if TYPE_CHECKING:
     import xarray
 
-__all__ = ["DamagedDatasetError", "Layout", "Store", "open_dataset"]
+__all__ = ["DamagedDatasetError", "Layout", "Store", "open_dataset", "stored_counters"]
 
 _FLUSH_SECONDS = 1.0
 _FLUSH_VALUES = 2**21
@@ -228,6 +228,15 @@ def open_dataset(path: Path) -> "xarray.Dataset":
             for name in ("unit", *schema.RESULTS):
                 dataset.variables[name].load()
     return dataset
+
+
+def stored_counters(path: Path) -> tuple[str, ...] | None:
+    """None if there is no dataset yet."""
+    folder = Folder(path)
+    with folder.explaining("read", StudyError):
+        if not folder.exists():
+            return None
+        return tuple(Archive.load(folder, write=False).read("counter").tolist())
 
 
 def _counter_columns(archive: Archive, layout: Layout) -> NDArray[np.intp]:

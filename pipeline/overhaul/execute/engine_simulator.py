@@ -1,0 +1,51 @@
+"""The engine as a simulator."""
+
+from collections.abc import Callable
+from typing import Any
+
+from overhaul import engine
+from overhaul.dataset.batches import BOUNDARIES
+from overhaul.engine.tables import Tables
+from overhaul.errors import StudyError
+from overhaul.execute.simulator import Piece, Sums, at_point
+from overhaul.model.draft import Labels
+from overhaul.model.faults import fault_of
+from overhaul.model.ledger import Ledger
+from overhaul.model.model import Model
+from overhaul.model.translation import translate
+from overhaul.space import Point
+
+_STREAM_LENGTH = 2**40  # replications; far more than the limit of one stream
+
+
+class EngineSimulator:
+    suits_threads = True
+
+    def __init__(self, model: Model, ledger: Ledger) -> None:
+        self.model, self.ledger = model, ledger
+        self.counters = tuple(ledger.counters)
+        self._latest: tuple[Point, Tables, Labels] | None = None
+
+    def physics(self) -> dict[str, Any]:
+        weights = sorted(name for pairs in self.ledger.weights.values() for name, _ in pairs)
+        return self.model.physics() | {"engine": engine.SEMANTICS, "weighted_counts": weights}
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        from overhaul.engine import kernel  # loads Numba
+
+        kernel.compile_once(lambda: say("Compiling the engine. This is done once."))
+
+    def simulate(self, piece: Piece) -> Sums:
+        from overhaul.engine import kernel
+
+        latest = self._latest
+        if latest is None or latest[0] != piece.point:
+            self._latest = latest = (piece.point, *translate(self.model, self.ledger, piece.point))
+        _, tables, labels = latest
+        boundaries = BOUNDARIES[piece.batches.start : piece.batches.stop + 1]
+        sums, state = kernel.simulate(
+            tables, piece.seed, boundaries + piece.stream * _STREAM_LENGTH
+        )
+        if fault := fault_of(state, labels):
+            raise StudyError(fault.cause + at_point(piece.point), fault.key)
+        return Sums(self.counters, sums)

@@ -1,0 +1,104 @@
+"""A user's function as a simulator."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from overhaul.dataset.batches import SIZES
+from overhaul.errors import StudyError
+from overhaul.execute.simulator import Piece, Sums, at_point
+from overhaul.execute.user_code import KEY, UserCode, failure
+from overhaul.space import Point
+from overhaul.study.expressions import Node, evaluate, to_text
+
+
+class FunctionSimulator:
+    counters = None
+
+    def __init__(self, code: UserCode, parameters: Mapping[str, Node]) -> None:
+        self.code, self.parameters = code, dict(parameters)
+        self._function: Callable[..., Any] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_function": None}
+
+    @property
+    def suits_threads(self) -> bool:
+        """No other process can import a function of the running script or notebook."""
+        return self.code.module == "__main__"
+
+    def physics(self) -> dict[str, Any]:
+        # The function may read any parameter, so none of them can be taken for a mere price.
+        return {
+            "simulator": {"function": self.code.function, "source": self.code.sources},
+            "parameters": {name: to_text(node) for name, node in self.parameters.items()},
+        }
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        self._loaded()
+
+    def simulate(self, piece: Piece) -> Sums:
+        function = self._loaded()
+        given = piece.point | {
+            name: np.asarray(evaluate(node, piece.point)).item()
+            for name, node in self.parameters.items()
+        }
+        rows = [self._batch(function, given, piece, batch) for batch in piece.batches]
+        counters = tuple(sorted(rows[0]))
+        for row in rows:
+            check_same_measures(counters, tuple(sorted(row)), piece.point)
+        return Sums(counters, np.array([[row[name] for name in counters] for row in rows]))
+
+    def _loaded(self) -> Callable[..., Any]:
+        if self._function is None:
+            self._function = self.code.load()
+        return self._function
+
+    def _batch(
+        self, function: Callable[..., Any], given: Point, piece: Piece, batch: int
+    ) -> dict[str, float]:
+        size = int(SIZES[batch])
+        seeds = np.random.SeedSequence(piece.seed, spawn_key=(piece.stream, batch))
+        try:
+            returned = function(dict(given), size, np.random.default_rng(seeds))
+        except (Exception, SystemExit) as error:
+            cause = f"{self.code.function} raised {failure(error)}{at_point(piece.point)}"
+            raise StudyError(cause, KEY) from error
+        try:
+            return _summed(returned, size)
+        except StudyError as error:
+            cause = f"{self.code.function} returned {error.cause}{at_point(piece.point)}"
+            raise StudyError(cause, KEY) from None
+
+
+def check_same_measures(before: tuple[str, ...], now: tuple[str, ...], point: Point) -> None:
+    if before != now and (changed := ", ".join(map(repr, sorted({*before} ^ {*now})))):
+        cause = f"must return the same measures every time, but {changed} came or went"
+        raise StudyError(cause + at_point(point), KEY)
+
+
+def _summed(returned: Any, size: int) -> dict[str, float]:
+    if not hasattr(returned, "items") or not (measures := dict(returned.items())):
+        got = "no measure" if hasattr(returned, "items") else type(returned).__name__
+        raise StudyError(f"{got}; it must return a mapping of measure names to arrays")
+    sums = {}
+    for name, given in measures.items():
+        if not isinstance(name, str) or not name:
+            raise StudyError(f"a measure named {name!r}; names must be text")
+        try:
+            if np.iscomplexobj(given):
+                raise TypeError
+            values = np.ma.filled(np.asanyarray(given, dtype=float), np.nan)
+        except (TypeError, ValueError):
+            raise StudyError(f"something other than real numbers for {name!r}") from None
+        if values.shape != (size,):
+            raise StudyError(
+                f"{name!r} in the shape {values.shape}; it must have one value for each "
+                f"replication, the shape ({size},)"
+            )
+        with np.errstate(all="ignore"):
+            sums[name] = float(values.sum())
+        if not np.isfinite(sums[name]):
+            raise StudyError(f"{'NaN' if np.isnan(values).any() else 'infinity'} for {name!r}")
+    return sums

@@ -1,0 +1,131 @@
+"""Every measure of a study, as an expression of the counters' means and the variables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from overhaul.errors import StudyError, unknown
+from overhaul.execute.engine_simulator import EngineSimulator
+from overhaul.model.ledger import COUNTER, Measure
+from overhaul.problem.variants import Variant
+from overhaul.study.expressions import Name, Node, evaluate, names_in, substitute
+from overhaul.study.grammar import parse
+from overhaul.study.scope import at_key, check_identifier, written_out
+
+MAIN = ""
+"""In place of a scenario's name: the study as written."""
+
+
+class Measures:
+    def __init__(
+        self, variants: Mapping[str, Variant], outputs: Mapping[str, str], counters: Sequence[str]
+    ) -> None:
+        self._variants = variants
+        self._simulated: dict[str, Measure] = {}
+        for scenario, variant in variants.items():
+            self._simulated |= self._measures_of(scenario, variant, counters)
+        definitions = self._definitions(outputs)
+        written = written_out(definitions, "outputs", self._meaning_beside_outputs)
+        derived = {
+            name: self._as_measure(node, definitions[name]) for name, node in written.items()
+        }
+        own = {name: derived[name] for name in outputs}
+        self.reported: dict[str, Measure] = own | self._simulated | derived
+        for name, measure in own.items():
+            check_is_number(measure.node, variants[MAIN], f"outputs.{name}")
+
+    def meaning_of(self, name: str) -> Node:
+        if name in self.reported and name not in self._simulated:
+            return self.reported[name].node
+        return self._meaning_beside_outputs(name)
+
+    def named(self, name: str, key: str) -> str:
+        if name not in self.reported:
+            raise StudyError(unknown(name, self.reported, "not a measure"), key)
+        return name
+
+    def _measures_of(
+        self, scenario: str, variant: Variant, counters: Sequence[str]
+    ) -> dict[str, Measure]:
+        if not isinstance(variant.simulator, EngineSimulator):
+            own = (name for name in counters if self._split(name)[0] == scenario)
+            return {name: Measure(Name(COUNTER + name)) for name in own}
+        measures = variant.simulator.ledger.measures
+        if scenario == MAIN:
+            return dict(measures)
+
+        def renamed(name: str) -> Node:
+            return Name(name.replace(COUNTER, f"{COUNTER}{scenario}.", 1))
+
+        return {
+            f"{scenario}.{name}": replace(measure, node=substitute(measure.node, renamed))
+            for name, measure in measures.items()
+        }
+
+    def _definitions(self, outputs: Mapping[str, str]) -> dict[str, Node]:
+        """The outputs, and for each scenario those that compare no scenarios themselves."""
+        definitions = {}
+        self._outputs = list(outputs)
+        for name, text in outputs.items():
+            check_identifier(name, "outputs")
+            if name in self._simulated or name in self._variants[MAIN].scope.names:
+                taken = "a measure" if name in self._simulated else "a parameter or variable"
+                raise StudyError(f"is {taken} already; give it another name", f"outputs.{name}")
+            with at_key(f"outputs.{name}"):
+                definitions[name] = parse(text)
+        comparing: set[str] = set()
+        for _ in outputs:
+            comparing |= {
+                name
+                for name, node in definitions.items()
+                if any(self._split(used)[0] or used in comparing for used in names_in(node))
+            }
+        return definitions | {
+            f"{scenario}.{name}": substitute(node, partial(_within, scenario))
+            for scenario in self._variants
+            for name, node in definitions.items()
+            if scenario != MAIN and name not in comparing and not self._lacks(scenario, node)
+        }
+
+    def _lacks(self, scenario: str, node: Node) -> bool:
+        """Whether the expression reads a measure that the scenario has done away with."""
+        names = (name for name in names_in(node) if name in self._simulated)
+        return any(f"{scenario}.{name}" not in self._simulated for name in names)
+
+    def _split(self, name: str) -> tuple[str, str]:
+        scenario, dot, rest = name.partition(".")
+        return (scenario, rest) if dot and scenario in self._variants else (MAIN, name)
+
+    def _meaning_beside_outputs(self, name: str) -> Node:
+        scenario, plain = self._split(name)
+        scope = self._variants[scenario].scope
+        if name in self._simulated and plain in scope.names:
+            raise StudyError(
+                f"{name!r} is a measure and a parameter or variable; rename the latter"
+            )
+        if name in self._simulated:
+            return self._simulated[name].node
+        if plain in scope.names:
+            return scope.meaning_of(plain)
+        known = [*self._simulated, *self._outputs, *self._variants[MAIN].scope.names]
+        raise StudyError(unknown(name, known, "not a measure, output, parameter or variable"))
+
+    def _as_measure(self, node: Node, definition: Node) -> Measure:
+        alias = self._simulated.get(definition.name) if isinstance(definition, Name) else None
+        return alias or Measure(node)
+
+
+def check_is_number(node: Node, variant: Variant, key: str) -> None:
+    """Try the expression once, so that text in arithmetic is found before any simulation."""
+    values: dict[str, object] = dict.fromkeys(names_in(node), 1.0)
+    for name in values.keys() & variant.variables.keys():
+        values[name] = getattr(variant.variables[name], "values", [1.0])[0]
+    with at_key(key):
+        if np.asarray(evaluate(node, values)).dtype.kind == "U":
+            raise StudyError("must be a number, not text")
+
+
+def _within(scenario: str, name: str) -> Node:
+    return Name(f"{scenario}.{name}")

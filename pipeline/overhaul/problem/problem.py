@@ -1,0 +1,166 @@
+"""A study, read, checked and ready to be simulated."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from overhaul.errors import StudyError, unknown
+from overhaul.execute.engine_simulator import EngineSimulator
+from overhaul.execute.simulator import Simulator, WithScenarios
+from overhaul.problem.measures import MAIN, check_is_number
+from overhaul.problem.relations import check_words, columns_of, conditions_in, margin_of
+from overhaul.problem.scenarios import bind_scenarios, with_family
+from overhaul.problem.settings import Settings
+from overhaul.problem.variants import Variant, bind_variant
+from overhaul.space import Choice, Point, Range, Space, Variable
+from overhaul.study.composition import Source, compose, locate
+from overhaul.study.expressions import Call, Node, names_in, substitute, to_text
+from overhaul.study.grammar import parse
+from overhaul.study.schema import Study
+from overhaul.study.scope import at_key
+
+SUBJECT_TO = "objective.subject_to"
+
+
+@dataclass(frozen=True)
+class Problem:
+    study: Study
+    content: dict[str, Any]
+    """The study as composed, with every default and override in."""
+    folders: tuple[Path, ...]
+    variants: dict[str, Variant]
+    space: Space
+    relations: list[str]
+    """The constraints between the variables, as text."""
+    conditions: list[Call]
+    """The constraints that only simulation can judge, in the study's own names."""
+    warnings: list[str]
+
+    @property
+    def main(self) -> Variant:
+        return self.variants[MAIN]
+
+    @property
+    def engine(self) -> EngineSimulator | None:
+        simulator = self.main.simulator
+        return simulator if isinstance(simulator, EngineSimulator) else None
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        scenarios = {name: v.simulator for name, v in self.variants.items() if name != MAIN}
+        return WithScenarios(self.main.simulator, scenarios) if scenarios else self.main.simulator
+
+    @property
+    def variable_kinds(self) -> dict[str, str]:
+        return {variable.name: _kind(variable) for variable in self.space.variables}
+
+    @cached_property
+    def physics(self) -> dict[str, Any]:
+        return self.simulator.physics() | {"variables": self.variable_kinds}
+
+    def only_point(self) -> Point:
+        """The point, where `--at` has left no variable open."""
+        if open_ones := [v.name for v in self.space.variables if v.levels > 1]:
+            example = " ".join(f"--at {name}=..." for name in open_ones)
+            raise StudyError(
+                f"a value is needed for {', '.join(open_ones)}: {example}", "variables"
+            )
+        return self.space.decode(self.space.from_unit(np.zeros((1, len(self.space.names)))))[0]
+
+    def check_points(self, points: Sequence[Point]) -> None:
+        columns = columns_of(self.space, self.space.encode(points))
+        for name, variant in self.variants.items():
+            for check in variant.checks if points else ():
+                try:
+                    check.check(columns)
+                except StudyError as error:
+                    raise (error.under(f"scenarios.{name}") if name else error) from None
+
+
+@contextmanager
+def reading(source: Source, overrides: Sequence[str], at: Settings | None) -> Iterator[Problem]:
+    """Bad input found while the problem is in use is blamed on its file too."""
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise StudyError(f"a study is a path, a name or a mapping; got {type(source).__name__}")
+    located = source if isinstance(source, Mapping) else locate(source)
+    try:
+        yield _assemble(located, [overrides] if isinstance(overrides, str) else overrides, at or {})
+    except StudyError as error:
+        if error.file or isinstance(source, Mapping):
+            raise
+        shown = source if Path(source) == located else Path(str(located)).name
+        raise StudyError(error.cause, error.key, str(shown)) from error.__cause__
+
+
+def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Settings) -> Problem:
+    composed = compose(source, overrides)
+    content = with_family(composed.content, composed)
+    study = Study.checked(content)
+    main = bind_variant(study, at, composed.folders)
+    for name in at:
+        if name not in main.scope.names:
+            cause = unknown(name, main.scope.names, "neither a variable nor a parameter")
+            raise StudyError(cause, "--at")
+    variants = {MAIN: main} | bind_scenarios(study, composed, main, at)
+    relations, conditions = _constraints(study, main)
+    questions = [*_questions(study), *conditions]
+    every = [node for variant in variants.values() for node in variant.expressions]
+    check_words([*every, *questions, *relations], _as_declared(study, main))
+
+    used = set().union(*(variant.used for variant in variants.values()))
+    for name in (name for node in questions for name in names_in(node)):
+        used.update(names_in(main.scope.meaning_of(name)) if name in main.scope.names else ())
+    warnings = list(dict.fromkeys(text for v in variants.values() for text in v.warnings))
+    if dropped := [name for name in main.variables if name not in used]:
+        warnings.append(f"left out, since nothing uses them: the variables {', '.join(dropped)}")
+    for relation in [r for r in relations if not used.issuperset(names_in(r))]:
+        relations.remove(relation)
+        warnings.append(f"left out with its variables: the constraint {to_text(relation)}")
+    space = Space(tuple(variable for name, variable in main.variables.items() if name in used))
+    space = replace(space, constraints=tuple(margin_of(relation, space) for relation in relations))
+    texts = [to_text(relation) for relation in relations]
+    return Problem(study, content, composed.folders, variants, space, texts, conditions, warnings)
+
+
+def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
+    """Those between variables, written out, and those on measures."""
+    relations, conditions = [], []
+    with at_key(SUBJECT_TO):
+        stated = [*map(parse, study.objective.subject_to), *main.constraints]
+        for condition in (part for node in stated for part in conditions_in(node)):
+            if main.scope.names.issuperset(names_in(condition)):
+                sides = (substitute(side, main.scope.meaning_of) for side in condition.arguments)
+                relations.append(Call(condition.function, tuple(sides)))
+                check_is_number(relations[-1], main, SUBJECT_TO)
+            else:
+                conditions.append(condition)
+    return list(dict.fromkeys(relations)), conditions
+
+
+def _questions(study: Study) -> Iterator[Node]:
+    texts = {f"outputs.{name}": text for name, text in study.outputs.items()}
+    for sense in ("minimise", "maximise"):
+        if (text := getattr(study.objective, sense)) is not None:
+            texts[f"objective.{sense}"] = text
+    for key, text in texts.items():
+        with at_key(key):
+            node = parse(text)
+        yield node
+
+
+def _as_declared(study: Study, main: Variant) -> dict[str, Variable]:
+    """Choices with all their values, also where `--at` has picked one."""
+    specs = study.variables.items()
+    return main.variables | {n: Choice(n, spec.choices) for n, spec in specs if spec.choices}
+
+
+def _kind(variable: Variable) -> str:
+    if isinstance(variable, Range):
+        return "integer" if variable.integer else "real"
+    return {str: "text", int: "integer", float: "real"}[type(variable.values[0])]

@@ -1,0 +1,47 @@
+"""Values given with `--at`: they set a parameter, or pin a variable."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import replace
+
+from overhaul.errors import StudyError, unknown
+from overhaul.space import Choice, Value, Variable
+from overhaul.study.expressions import Constant, Node
+
+Settings = Mapping[str, Value]
+
+
+def parameter_value(name: str, given: Value, was: Node) -> Node:
+    if isinstance(was, Constant) and isinstance(was.value, str):
+        return Constant(str(given))
+    return Constant(_number(name, given, may_be_infinite=True))
+
+
+def pinned(variable: Variable, given: Value) -> Variable:
+    """The variable with this one value, which need not lie within its bounds."""
+    name = variable.name
+    if isinstance(variable, Choice) and isinstance(variable.values[0], str):
+        if str(given) not in variable.values:
+            cause = unknown(given, map(str, variable.values), "not one of its choices")
+            raise StudyError(cause, f"--at {name}")
+        return Choice(name, (str(given),))
+    value = _number(name, given, may_be_infinite=False)
+    is_whole = float(value).is_integer() and abs(value) <= 1e15
+    if isinstance(variable, Choice):
+        whole = is_whole and isinstance(variable.values[0], int)
+        return Choice(name, (int(value) if whole else float(value),))
+    if variable.integer and not is_whole:
+        raise StudyError(f"must be a whole number, got {given}", f"--at {name}")
+    return replace(variable, low=float(value), high=float(value), log=False)
+
+
+def _number(name: str, given: Value, may_be_infinite: bool) -> float:
+    try:
+        value = float(given)
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if math.isnan(value) or (math.isinf(value) and not may_be_infinite):
+        raise StudyError(f"must be a finite number, such as 68.5; got {given!r}", f"--at {name}")
+    written_whole = isinstance(given, numbers.Integral) or str(given).lstrip("+-").isdecimal()
+    return int(value) if written_whole and abs(value) <= 2**53 else value

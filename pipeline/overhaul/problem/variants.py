@@ -1,0 +1,125 @@
+"""The study as written, or as a scenario changes it, bound to its parameters and variables."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from overhaul import limits
+from overhaul.errors import StudyError
+from overhaul.execute.engine_simulator import EngineSimulator
+from overhaul.execute.function_simulator import FunctionSimulator
+from overhaul.execute.user_code import find_code
+from overhaul.model.checks import check_model, check_names, point_checks
+from overhaul.model.families import fit_policy
+from overhaul.model.ledger import ledger_of
+from overhaul.model.model import bind_model
+from overhaul.problem.settings import Settings, parameter_value, pinned
+from overhaul.space import Space, Variable
+from overhaul.study.expressions import Node, names_in
+from overhaul.study.policy import Policy
+from overhaul.study.quantities import Quantity, Requirement
+from overhaul.study.schema import Study
+from overhaul.study.scope import Scope
+
+Check = Quantity | Requirement
+
+
+@dataclass(frozen=True)
+class Variant:
+    scope: Scope
+    variables: dict[str, Variable]
+    simulator: EngineSimulator | FunctionSimulator
+    expressions: list[Node]
+    """Those of the system and policy, in terms of the variables."""
+    scaled: set[str]
+    """The variables for which the study or its family names a scale."""
+    checks: list[Check] = field(default_factory=list)
+    """Those that depend on the point."""
+    constraints: list[Node] = field(default_factory=list)
+    """The family's own, between variables."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def used(self) -> set[str]:
+        if isinstance(self.simulator, FunctionSimulator):
+            return set(self.variables)
+        return {name for node in self.expressions for name in names_in(node)} & {*self.variables}
+
+
+def bind_variant(
+    study: Study,
+    at: Settings,
+    folders: Sequence[Path],
+    inherited: Mapping[str, Variable] | None = None,
+) -> Variant:
+    """A scenario inherits its variables; one that it gives as a parameter is fixed in it."""
+    policy = study.policy or Policy()
+    names = study.variables.keys() if inherited is None else inherited.keys() - study.parameters
+    if len(names) > limits.VARIABLES:
+        raise StudyError(f"has more than the limit of {limits.VARIABLES} variables", "variables")
+    parameters = {name: node for name, node in policy.parameters.items() if name not in names}
+    parameters |= study.parameters
+    for name in parameters.keys() & at.keys():
+        parameters[name] = parameter_value(name, at[name], parameters[name])
+    scope = Scope(parameters, frozenset(names))
+    if inherited is None:
+        variables = {
+            name: spec.variable(name, f"variables.{name}", scope.constant)
+            for name, spec in study.variables.items()
+        }
+    else:
+        variables = {name: inherited[name] for name in inherited if name in names}
+    variables = _with_pins(variables, at)
+    scaled = {name for name, spec in study.variables.items() if spec.scale}
+    if study.simulator is None:
+        return _on_the_engine(study, policy, parameters, scope, variables, scaled, at)
+    if study.policy is not None:
+        raise StudyError("needs a 'system'; a simulator of your own holds its own policy", "policy")
+    simulation = study.simulation
+    spans = simulation.horizon or simulation.cycle or not simulation.warm_up.is_constant(0)
+    warnings = ["simulation.horizon and warm_up do not reach your own function"] if spans else []
+    simulator = FunctionSimulator(find_code(study.simulator.function, folders), scope.parameters)
+    return Variant(scope, variables, simulator, [], scaled, warnings=warnings)
+
+
+def _on_the_engine(
+    study: Study,
+    policy: Policy,
+    parameters: Mapping[str, Node],
+    scope: Scope,
+    variables: dict[str, Variable],
+    scaled: Collection[str],
+    at: Settings,
+) -> Variant:
+    assert study.system is not None
+    system = study.system.model_copy(update={"jobs": policy.jobs | study.system.jobs})
+    check_names(system)
+    space = Space(tuple(variables.values()))
+    [centre] = space.decode(space.from_unit(np.full((1, len(variables)), 0.5)))
+    fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
+    variables = variables | _with_pins(fitted.variables, at)
+    scope = Scope(parameters, frozenset(variables))
+    model = bind_model(system, fitted.rules, policy.family, study.simulation, scope)
+    warnings = check_model(model)
+    checks = []
+    for check in point_checks(model):
+        if names_in(check.node if isinstance(check, Quantity) else check.holds):
+            checks.append(check)
+        else:
+            check.check({})
+    return Variant(
+        scope,
+        variables,
+        EngineSimulator(model, ledger_of(model)),
+        [quantity.node for quantity in model.quantities()],
+        {*scaled, *(copy for copy, name in fitted.origins.items() if policy.variables[name].scale)},
+        checks,
+        fitted.constraints,
+        warnings,
+    )
+
+
+def _with_pins(variables: Mapping[str, Variable], at: Settings) -> dict[str, Variable]:
+    return {name: pinned(v, at[name]) if name in at else v for name, v in variables.items()}
