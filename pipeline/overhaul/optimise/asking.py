@@ -1,0 +1,115 @@
+"""How a search gets its simulations: it yields a request, and is sent the answer.
+
+So a search knows nothing of workers or datasets, and several can share them.
+"""
+
+import math
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul.dataset.batches import SIZES, replications_in
+from overhaul.dataset.estimates import SEARCH, Estimate, estimate_of, mean_and_error
+from overhaul.space import Array, Point, Value
+
+T = TypeVar("T")
+Key = tuple[tuple[str, Value], ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    """For the first batches of each point."""
+
+    label: str
+    points: Sequence[Point]
+    batches: int
+    names: Sequence[str]
+    stream: int = SEARCH
+
+
+@dataclass(frozen=True)
+class Observed:
+    points: Sequence[Point]
+    batches: int
+    resampled: dict[str, Array]
+    """For each name a row per point: its value, then its value without each batch in turn."""
+
+    def means(self, name: str) -> Array:
+        return self.resampled[name][:, 0]
+
+    def errors(self, name: str) -> Array:
+        return mean_and_error(self.resampled[name], self._sizes)[1]
+
+    def estimate(self, name: str, row: int = 0) -> Estimate:
+        return estimate_of(self.resampled[name][row], self._sizes)
+
+    def difference(self, name: str, row: int, other: int) -> Estimate:
+        """Paired on the common random numbers."""
+        values = self.resampled[name]
+        with np.errstate(all="ignore"):
+            return estimate_of(values[row] - values[other], self._sizes)
+
+    def roughness(self, name: str) -> float:
+        """The typical error that is left when the part common to all points is taken out."""
+        values = self.resampled[name]
+        with np.errstate(all="ignore"):
+            errors = mean_and_error(values - np.median(values, axis=0), self._sizes)[1]
+        return float(np.median(np.nan_to_num(errors, posinf=0)))
+
+    def only(self, rows: NDArray[np.bool_]) -> "Observed":
+        points = [point for point, kept in zip(self.points, rows, strict=True) if kept]
+        return Observed(points, self.batches, {n: v[rows] for n, v in self.resampled.items()})
+
+    @property
+    def _sizes(self) -> NDArray[np.int64]:
+        return SIZES[: self.batches]
+
+
+Asking = Generator[Request, Observed, T]
+
+
+def key_of(point: Point) -> Key:
+    return tuple(sorted(point.items()))
+
+
+def distinct(points: Sequence[Point]) -> list[Point]:
+    return list({key_of(point): point for point in points}.values())
+
+
+class Meter:
+    """Asks, and counts every replication asked for once, whether or not it was stored already."""
+
+    def __init__(self, budget: int | None) -> None:
+        self.budget = math.inf if budget is None else budget
+        self.spent = 0
+        self._batches: dict[tuple[Key, int], int] = {}
+
+    @property
+    def left(self) -> float:
+        return self.budget - self.spent
+
+    def cost(self, points: Sequence[Point], batches: int, stream: int = SEARCH) -> int:
+        held = (self._batches.get((key, stream), 0) for key in set(map(key_of, points)))
+        return sum(max(replications_in(batches) - replications_in(count), 0) for count in held)
+
+    def ask(
+        self,
+        label: str,
+        points: Sequence[Point],
+        batches: int,
+        names: Sequence[str],
+        stream: int = SEARCH,
+    ) -> Asking[Observed]:
+        self.spent += self.cost(points, batches, stream)
+        assert self.left >= 0, "the search asked for more than its budget"
+        for key in map(key_of, points):
+            self._batches[key, stream] = max(self._batches.get((key, stream), 0), batches)
+        return (yield Request(label, points, batches, names, stream))
+
+    def searched(self, batches: int) -> list[Point]:
+        """The points that have at least this many batches."""
+        series = self._batches.items()
+        return [dict(key) for (key, stream), held in series if stream == SEARCH and held >= batches]

@@ -1,0 +1,79 @@
+"""What a search is told, and what it hands back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from overhaul.optimise.effort import Effort
+from overhaul.space import Array, Point, Space
+from overhaul.surrogate.surface import Surface
+
+
+@dataclass(frozen=True)
+class Target:
+    """The objective, to be made least, or a constraint's margin, to be kept at zero or above."""
+
+    name: str
+    """What to ask for to have it simulated."""
+    inputs: tuple[str, ...]
+    """The measures whose surfaces predict it."""
+    combine: Callable[[Array, Mapping[str, Array]], Array]
+    """Its value, from a matrix of points and those measures there."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    space: Space
+    design: list[Point]
+    """The points of the first round."""
+    objective: Target | None
+    margins: tuple[Target, ...]
+    effort: Effort
+    seed: int
+    rounds: int
+    method: str
+    confirm_to: float
+    shown: tuple[str, ...] = ()
+    """Measures that get a surface though no target needs one."""
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    forms: tuple[str, ...] | None = None
+    monotone: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    test_points: int = 0
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        return (self.objective, *self.margins) if self.objective else self.margins
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for target in self.targets for name in target.inputs))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that a search reads of a simulation."""
+        targets = (target.name for target in self.targets)
+        return tuple(dict.fromkeys([*targets, *self.inputs, *self.shown]))
+
+
+@dataclass(frozen=True)
+class Errors:
+    """A surface's absolute errors, in percent of the simulated values."""
+
+    mean: float
+    sd: float
+    points: int
+
+
+@dataclass
+class Finding:
+    point: Point
+    surfaces: dict[str, Surface] = field(default_factory=dict)
+    matrix: Array | None = None
+    """The points that the surfaces were fitted to."""
+    predicted: dict[str, float] = field(default_factory=dict)
+    out_of_sample: dict[str, Errors] = field(default_factory=dict)
+    margins: list[tuple[float, float]] = field(default_factory=list)
+    """Without confirmation: each constraint's predicted margin, and its standard error."""
+    confirmation_batches: int = 0
+    journal: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
