@@ -1,1 +1,61 @@
-"""Design-space studies of maintenance."""
+"""Design-space studies of maintenance: from one YAML file to a confirmed optimum."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from overhaul.catalogue import list_studies
+    from overhaul.dataset.estimates import Estimate
+    from overhaul.errors import OverhaulError, StudyError
+    from overhaul.results import Checked, Evaluation, Result, Trace
+    from overhaul.tracing import trace
+    from overhaul.workflow import check, evaluate, optimise, run
+
+    optimize = optimise
+else:
+    # The verb and a subpackage share this name. Importing the subpackage binds it here, once.
+    importlib.import_module("overhaul.optimise")
+    del globals()["optimise"]
+
+__all__ = [
+    "Checked",
+    "Estimate",
+    "Evaluation",
+    "OverhaulError",
+    "Result",
+    "StudyError",
+    "Trace",
+    "check",
+    "evaluate",
+    "list_studies",
+    "optimise",
+    "optimize",
+    "run",
+    "trace",
+]
+
+_HOMES = {
+    "catalogue": ("list_studies",),
+    "dataset.estimates": ("Estimate",),
+    "errors": ("OverhaulError", "StudyError"),
+    "results": ("Checked", "Evaluation", "Result", "Trace"),
+    "tracing": ("trace",),
+    "workflow": ("check", "evaluate", "optimise", "run"),
+}
+# `list` stays out of __all__, where a star import would hide the built-in.
+_ALIASES = {"optimize": "optimise", "list": "list_studies"}
+
+
+def __getattr__(name: str) -> Any:
+    """Each name loads on first use, which keeps `overhaul --help` quick."""
+    wanted = _ALIASES.get(name, name)
+    for module, names in _HOMES.items():
+        if wanted in names:
+            return getattr(importlib.import_module(f"overhaul.{module}"), wanted)
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("overhaul")
+    raise AttributeError(f"module 'overhaul' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

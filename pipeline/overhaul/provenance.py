@@ -1,0 +1,60 @@
+"""What a dataset says about where its numbers came from."""
+
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from overhaul.dataset.naming import changed_keys
+from overhaul.problem.problem import Problem
+
+_PACKAGES = ("overhaul", "numba", "numpy", "scipy", "scikit-learn")
+_MOST_KEYS_NAMED = 5
+
+
+def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
+    """By default `results/<name>`, with whatever in the name could lead elsewhere replaced."""
+    if out is not None:
+        return Path(out).absolute()
+    name = re.sub(r"""[/\\:*?"<>|\x00-\x1f]|^\.|[. ]$""", "_", problem.study.name)
+    return Path("results", name.encode()[:120].decode(errors="ignore") or "study").absolute()
+
+
+def versions() -> dict[str, str]:
+    """All that may change the last digits of a result."""
+    machine = {"python": platform.python_version(), "machine": platform.machine()}
+    return {name: version(name) for name in _PACKAGES} | machine | {"system": platform.system()}
+
+
+def description(problem: Problem, stored: dict[str, Any]) -> dict[str, Any]:
+    """The cluster is left out, since it changes no result."""
+    study = {key: value for key, value in problem.content.items() if key != "cluster"}
+    seen = stored.get("versions", [])
+    return {
+        "study": study,
+        "time_unit": problem.study.time_unit,
+        "versions": seen if versions() in seen else [*seen, versions()],
+    }
+
+
+def version_warnings(stored: dict[str, Any]) -> list[str]:
+    now = versions()
+    changes = {
+        f"{name} {then[name]} (now {now[name]})": None
+        for then in stored.get("versions", [])
+        for name in now
+        if then.get(name, now[name]) != now[name]
+    }
+    if not changes:
+        return []
+    return [f"stored results were made with {', '.join(changes)}; last digits may differ"]
+
+
+def what_changed(out: Path, problem: Problem) -> str | None:
+    """The keys in which the model differs from the most similar one stored in the folder."""
+    keys = changed_keys(out, problem.physics)
+    if not keys:
+        return None
+    return ", ".join(keys[:_MOST_KEYS_NAMED]) + (", ..." if len(keys) > _MOST_KEYS_NAMED else "")

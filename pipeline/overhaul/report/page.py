@@ -1,0 +1,52 @@
+"""The report: one HTML file that needs nothing else."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from overhaul.errors import OverhaulError
+from overhaul.optimise.brief import Finding
+from overhaul.report import figures, tables
+from overhaul.results import Result
+from overhaul.space import Space
+
+_MOST_PICTURES = 4
+_MOST_MEASURES = 2000
+
+
+def write_report(
+    result: Result, space: Space, finding: Finding, study: dict[str, Any], versions: dict[str, str]
+) -> None:
+    pictures = {}
+    for name, surface in list(finding.surfaces.items())[:_MOST_PICTURES]:
+        from overhaul.report.profiles import profile_picture  # loads Matplotlib
+
+        if surface.observed.min() < surface.observed.max():
+            pictures[name] = profile_picture(surface, space, finding)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    others = [name for name in result.optimum.measures if name not in result._headline]
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    page = environment.get_template("page.html").render(
+        result=result,
+        headline=tables.measure_rows(result, result._headline),
+        others=tables.measure_rows(result, others[:_MOST_MEASURES]),
+        left_out=len(others[_MOST_MEASURES:]),
+        pictures=pictures,
+        study=yaml.dump(study, Dumper=dumper, allow_unicode=True, sort_keys=False),
+        versions=versions,
+        figures=figures,
+        tables=tables,
+    )
+    draft = result.report.with_name(f".{result.report.name}.new")
+    try:
+        draft.write_text(page, encoding="utf-8", errors="backslashreplace")
+        draft.replace(result.report)
+    except OSError as error:
+        raise OverhaulError(f"{result.report}: cannot write it: {error.strerror}") from None

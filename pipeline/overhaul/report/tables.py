@@ -1,0 +1,54 @@
+"""The words and tables that the terminal and the page share."""
+
+from collections.abc import Sequence
+
+from overhaul.report.figures import figure, setting, with_interval
+from overhaul.results import Equation, Evaluation, Result
+
+Rows = list[list[str]]
+
+
+def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
+    """Name, value with its interval, unit, and the surface's prediction."""
+    measures = result.optimum.measures if isinstance(result, Result) else result.measures
+    predicted = result.optimum.predicted if isinstance(result, Result) else {}
+    rows = []
+    for name in names:
+        estimate, value, expected = measures.get(name), "", ""
+        if estimate:
+            value = with_interval(estimate.mean, estimate.se, estimate.half_width)
+        if name in predicted and isinstance(result, Result):
+            error = result.equations[name].cross_validation_error
+            expected = figure(predicted[name], max(error, estimate.se if estimate else 0))
+        if value or expected:
+            rows.append([name, value, result.units.get(name, ""), expected])
+    return rows
+
+
+def ranges_of(equation: Equation) -> str:
+    ranges = equation.ranges.items()
+    return ", ".join(f"{setting(low)} ≤ {name} ≤ {setting(high)}" for name, (low, high) in ranges)
+
+
+def quality_of(equation: Equation) -> str:
+    if equation.form == "constant":
+        return "constant"
+    form = equation.form if equation.is_exact else f"best closed form; predicted by {equation.form}"
+    parts = [
+        form,
+        f"adjusted R² {equation.adjusted_r2:.4f}",
+        f"cross-validation error {equation.cross_validation_error:.2g}",
+    ]
+    if equation.out_of_sample and equation.in_sample:
+        for where, errors in (("in", equation.in_sample), ("out of", equation.out_of_sample)):
+            parts.append(f"{where} sample {errors['mean']:.2g}% (SD {errors['sd']:.2g})")
+    return "; ".join(parts)
+
+
+def aligned(rows: Rows, indent: str = "  ") -> list[str]:
+    """Columns that are empty throughout take no room."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        (indent + "  ".join(x.ljust(n) for x, n in zip(row, widths, strict=True) if n)).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,116 @@
+"""What each command prints, the answer first."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from overhaul.report.figures import printable, setting, settings
+from overhaul.report.tables import aligned, measure_rows, quality_of, ranges_of
+from overhaul.results import Checked, Evaluation, Event, Result, ShippedStudy, Trace
+
+_MOST_MEASURES = 40
+_MOST_EQUATIONS = 4
+_LONGEST_EQUATION = 400
+
+
+def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) -> str:
+    if isinstance(result, list):
+        return "\n".join(aligned([[study.name, study.description] for study in result], ""))
+    writers: dict[type, Any] = {Result: _run, Evaluation: _point, Checked: _check, Trace: _trace}
+    return printable("\n".join(writers[type(result)](result)))
+
+
+def _run(result: Result) -> Iterator[str]:
+    optimum = result.optimum
+    yield f"{result.name}: {result.objective}" if result.equations else result.name
+    if optimum.point:
+        yield from ("", *(f"  {line}" for line in settings(optimum.point, result.units)))
+    yield ""
+    rows = measure_rows(result, result._headline)
+    if optimum.measures:
+        yield f"Confirmed on {optimum.replications:,} fresh replications, with 95% intervals:"
+        yield from aligned([[*row[:3], row[3] and f"(predicted {row[3]})"] for row in rows])
+    else:
+        yield "Predicted from stored replications, not confirmed:"
+        yield from aligned([[name, expected, unit] for name, _, unit, expected in rows])
+    yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
+    varying = [equation for equation in result.equations.values() if equation.form != "constant"]
+    for index, equation in enumerate(varying[:_MOST_EQUATIONS]):
+        if index == 0:
+            yield from ("", f"Equations{' for ' * bool(equation.ranges)}{ranges_of(equation)}:")
+        is_long = len(equation.text) > _LONGEST_EQUATION
+        yield f"  {equation.text[:_LONGEST_EQUATION]}{' ... (see the report)' * is_long}"
+        yield f"      {quality_of(equation)}"
+    yield from _warnings(result.warnings)
+    used = result.replications
+    yield from ("", f"Replications: {used.new:,} new, {used.reused:,} reused")
+    yield f"Dataset: {_short(result.dataset_path)}"
+    yield f"Report:  {_short(result.report)}"
+
+
+def _point(result: Evaluation) -> Iterator[str]:
+    where = ", ".join(settings(result.point, result.units))
+    yield f"{result.name} at {where}" if where else result.name
+    yield from ("", f"{result.replications:,} replications, with 95% intervals:")
+    others = (name for name, estimate in result.measures.items() if estimate.mean != 0)
+    names = list(dict.fromkeys([*result._headline, *others]))
+    yield from aligned(measure_rows(result, names[:_MOST_MEASURES]))
+    if len(names) > _MOST_MEASURES:
+        yield f"  and {len(names) - _MOST_MEASURES:,} more, which --json shows"
+    yield from _warnings(result.warnings)
+
+
+def _check(result: Checked) -> Iterator[str]:
+    yield f"{result.name}: no problem found"
+    rows = [["variable", f"{name}: {_range(x)}"] for name, x in result.variables.items()]
+    rows += [["objective", result.objective]] * bool(result.objective)
+    rows += [["constraint", text] for text in result.constraints]
+    rows += [["design", f"{len(result.design):,} points in the first round"]] * bool(
+        result.variables
+    )
+    more = ", ..." * (len(result.measures) > _MOST_MEASURES)
+    yield from aligned([*rows, ["measures", ", ".join(result.measures[:_MOST_MEASURES]) + more]])
+    yield from _warnings(result.warnings)
+
+
+def _range(declared: dict[str, Any]) -> str:
+    if "choices" in declared:
+        return "one of " + ", ".join(map(setting, declared["choices"]))
+    kind = ", whole" * declared["integer"] + ", log scale" * (declared["scale"] == "log")
+    return f"{setting(declared['low'])} to {setting(declared['high'])}{kind}"
+
+
+def _trace(result: Trace) -> Iterator[str]:
+    where = "".join(f", {text}" for text in settings(result.point, {}))
+    yield from (f"{result.name}{where}, replication {result.replication}", "")
+    unit = f" ({result.time_unit})" if result.time_unit else ""
+    rows, was_up = [[f"time{unit}", "component", "event", "cause", "age", "system"]], True
+    for event in result.events:
+        change = "" if event.system_up == was_up else ("up" if event.system_up else "DOWN")
+        age = "" if event.age is None else f"{event.age:.6g}"
+        rows.append([f"{event.time:.7g}", event.component or "", *_told(event), age, change])
+        was_up = event.system_up
+    if result.complete:
+        rows.append([f"{result.end:.7g}", "", "end", "", "", ""])
+    yield from aligned(rows, "")
+    yield from _warnings(result.warnings)
+
+
+def _told(event: Event) -> tuple[str, str]:
+    """What happened, and why."""
+    if event.kind in ("failed", "shock"):
+        what = "fails" if event.kind == "failed" else "shock strikes"
+        return what, f"shock {event.rule}" if event.rule else "end of life"
+    if event.kind == "started":
+        return f"{event.task} starts", f"rule {event.rule}" if event.rule else "failure, by default"
+    if event.kind == "finished":
+        return f"{event.task} ends", ""
+    return event.kind.replace("_", " "), f"rule {event.rule}" if event.rule else ""
+
+
+def _warnings(warnings: list[str]) -> list[str]:
+    return ["", *(f"Warning: {text}" for text in warnings)] if warnings else []
+
+
+def _short(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

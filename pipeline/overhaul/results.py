@@ -1,0 +1,197 @@
+"""What the verbs return. `as_dict` gives what `--json` prints."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from overhaul.dataset.estimates import Estimate
+from overhaul.space import Point
+
+if TYPE_CHECKING:
+    import xarray
+
+Verdict = Literal["met", "undecided", "violated"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """The measures of one point."""
+
+    name: str
+    point: Point
+    replications: int
+    measures: dict[str, Estimate]
+    units: dict[str, str]
+    warnings: list[str]
+    _headline: list[str] = field(default_factory=list, repr=False)
+
+    @cached_property
+    def dataset(self) -> "xarray.Dataset":
+        """One point, laid out as in a run's dataset."""
+        import xarray
+
+        table, estimates = ("point", "measure"), self.measures.values()
+        return xarray.Dataset(
+            {
+                "estimate": (table, [[estimate.mean for estimate in estimates]]),
+                "standard_error": (table, [[estimate.se for estimate in estimates]]),
+                "replications": ("point", [self.replications]),
+            },
+            {
+                "point": [0],
+                "measure": list(self.measures),
+                "unit": ("measure", [self.units.get(name, "") for name in self.measures]),
+                **{name: ("point", [value]) for name, value in self.point.items()},
+            },
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        keys = ("name", "point", "replications", "measures", "warnings")
+        return {key: plain(getattr(self, key)) for key in keys}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    point: Point
+    measures: dict[str, Estimate]
+    """From the confirmation; empty after `optimise`."""
+    replications: int
+    """Those of the confirmation."""
+    predicted: dict[str, float]
+    constraints: Verdict
+    verdicts: dict[str, Verdict]
+    """For each constraint."""
+    on_bound: dict[str, Literal["low", "high"]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equation:
+    """A response surface. It holds within `ranges` only."""
+
+    text: str
+    form: str
+    is_exact: bool
+    """False where a Gaussian process predicts, and the text is the best closed form."""
+    ranges: dict[str, tuple[float, float]]
+    points: int
+    adjusted_r2: float
+    cross_validation_error: float
+    in_sample: dict[str, float] | None
+    """The `mean` and `sd` of the absolute errors in percent, and the number of `points`."""
+    out_of_sample: dict[str, float] | None
+    """The same at `surrogate.test_points` new points."""
+    candidates: list[dict[str, Any]]
+    likelihood_ratio_tests: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replications:
+    new: int
+    reused: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `run` or `optimise`."""
+
+    name: str
+    objective: str
+    optimum: Optimum
+    equations: dict[str, Equation]
+    rounds: list[dict[str, Any]]
+    replications: Replications
+    units: dict[str, str]
+    dataset_path: Path
+    report: Path
+    warnings: list[str]
+    _headline: list[str] = field(default_factory=list, repr=False)
+
+    @cached_property
+    def dataset(self) -> "xarray.Dataset":
+        from overhaul.dataset.store import open_dataset
+
+        return open_dataset(self.dataset_path)
+
+    def as_dict(self) -> dict[str, Any]:
+        keys = ("name", "objective", "optimum", "equations", "rounds", "replications", "report")
+        described = {key: plain(getattr(self, key)) for key in keys}
+        if not self.optimum.measures:
+            del described["optimum"]["measures"]
+        return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checked:
+    """A study in which `check` found nothing wrong."""
+
+    name: str
+    variables: dict[str, dict[str, Any]]
+    measures: list[str]
+    objective: str
+    constraints: list[str]
+    design: list[Point]
+    """The points of the first round."""
+    study: dict[str, Any]
+    """As composed, with every default and override in."""
+    warnings: list[str]
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(plain(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShippedStudy:
+    name: str
+    path: Path
+    description: str
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(plain(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    time: float
+    kind: str
+    component: str | None
+    task: str | None
+    rule: str | None
+    """The rule or shock behind it. None is the component's own life, or its default repair."""
+    age: float | None
+    working: bool | None
+    """The component, just after the event."""
+    system_up: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trace:
+    """One history, from time 0 to `end`."""
+
+    name: str
+    point: Point
+    replication: int
+    time_unit: str
+    components: list[str]
+    events: list[Event]
+    warm_up: float
+    end: float
+    complete: bool
+    warnings: list[str]
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(plain(self))
+
+
+def plain(value: Any) -> Any:
+    """As strict JSON holds it: a number that is not finite becomes null."""
+    if hasattr(value, "__dataclass_fields__"):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return str(value) if isinstance(value, Path) else value
