@@ -196,7 +196,8 @@ def _everything_at(goal: Goal, finding: Finding, stream: int) -> Request:
 
 def _describe(store: "Store", goal: Goal, more: dict[str, object]) -> None:
     units = findings.units_of(goal)
-    attrs = provenance.description(goal.problem, store.attrs) | {"rounds": [], "optimum": None}
+    attrs = provenance.description(goal.problem, store.attrs)
+    attrs |= {"rounds": [], "optimum": None}
     store.describe(attrs | more, {n: units[n] for n in goal.problem.space.names if n in units})
 
 

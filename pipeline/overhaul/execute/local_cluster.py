@@ -40,7 +40,6 @@ class Workers:
                 dashboard_address="127.0.0.1:0",
                 worker_dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False},
-                dashboard=False,
                 memory_limit=0,
                 silence_logs=logging.CRITICAL + 1,
             )
