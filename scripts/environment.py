@@ -49,8 +49,9 @@ def _install(extras: str) -> None:
     UNFINISHED.touch()
     has_pip = _works("import pip") or _works("import ensurepip; ensurepip.bootstrap()")
     # Debian's Python comes without ensurepip, but often with a pip that can fill a .venv.
-    pip = [PYTHON, "-m", "pip"] if has_pip else [sys.executable, "-m", "pip", "--python", PYTHON]
-    if not _run(*pip, "install", "--quiet", "--editable", f".[{extras}]" if extras else "."):
+    pip = ("-m", "pip") if has_pip else ("-m", "pip", "--python", str(PYTHON))
+    wanted = f".[{extras}]" if extras else "."
+    if not _run(PYTHON if has_pip else sys.executable, *pip, "install", "--quiet", "-e", wanted):
         hint = "" if has_pip else " This Python lacks ensurepip: on Debian, install python3-venv."
         sys.exit(f"error: the installation failed; the same command tries again.{hint}")
     # pip compiles the libraries but not the checkout, nor would PYTHONDONTWRITEBYTECODE let Python.

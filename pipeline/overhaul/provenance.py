@@ -19,7 +19,9 @@ def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
     if out is not None:
         return Path(out).absolute()
     name = re.sub(r"""[/\\:*?"<>|\x00-\x1f]|^\.|[. ]$""", "_", problem.study.name)
-    return Path("results", name.encode()[:120].decode(errors="ignore") or "study").absolute()
+    return Path(
+        "results", name.encode(errors="ignore")[:120].decode(errors="ignore") or "study"
+    ).absolute()
 
 
 def versions() -> dict[str, str]:

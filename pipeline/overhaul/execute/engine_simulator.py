@@ -19,12 +19,15 @@ _STREAM_LENGTH = 2**40  # replications; far more than the limit of one stream
 
 
 class EngineSimulator:
-    suits_threads = True
+    suits_threads = can_travel = True
 
     def __init__(self, model: Model, ledger: Ledger) -> None:
         self.model, self.ledger = model, ledger
         self.counters = tuple(ledger.counters)
         self._latest: tuple[Point, Tables, Labels] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_latest": None}
 
     def physics(self) -> dict[str, Any]:
         weights = sorted(name for pairs in self.ledger.weights.values() for name, _ in pairs)

@@ -1,6 +1,7 @@
 """A user's function as a simulator."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,25 +9,33 @@ import numpy as np
 from overhaul.dataset.batches import SIZES
 from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece, Sums, at_point
-from overhaul.execute.user_code import KEY, UserCode, failure
+from overhaul.execute.sources import KEY
+from overhaul.execute.user_code import MAIN, UserCode, failure
 from overhaul.space import Point
 from overhaul.study.expressions import Node, evaluate, to_text
 
 
 class FunctionSimulator:
     counters = None
+    suits_threads = False
 
     def __init__(self, code: UserCode, parameters: Mapping[str, Node]) -> None:
         self.code, self.parameters = code, dict(parameters)
         self._function: Callable[..., Any] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_function": None}
+        """No other process can import the running script or notebook: its function goes along."""
+        return vars(self) | {"_function": self._loaded() if self.code.module == MAIN else None}
 
-    @property
-    def suits_threads(self) -> bool:
-        """No other process can import a function of the running script or notebook."""
-        return self.code.module == "__main__"
+    @cached_property
+    def can_travel(self) -> bool:
+        import cloudpickle
+
+        try:
+            cloudpickle.dumps(self)
+        except Exception:  # any object may refuse in its own way
+            return False
+        return True
 
     def physics(self) -> dict[str, Any]:
         # The function may read any parameter, so none of them can be taken for a mere price.
@@ -62,7 +71,9 @@ class FunctionSimulator:
         seeds = np.random.SeedSequence(piece.seed, spawn_key=(piece.stream, batch))
         try:
             returned = function(dict(given), size, np.random.default_rng(seeds))
-        except (Exception, SystemExit) as error:
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
             cause = f"{self.code.function} raised {failure(error)}{at_point(piece.point)}"
             raise StudyError(cause, KEY) from error
         try:
@@ -90,7 +101,7 @@ def _summed(returned: Any, size: int) -> dict[str, float]:
             if np.iscomplexobj(given):
                 raise TypeError
             values = np.ma.filled(np.asanyarray(given, dtype=float), np.nan)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise StudyError(f"something other than real numbers for {name!r}") from None
         if values.shape != (size,):
             raise StudyError(

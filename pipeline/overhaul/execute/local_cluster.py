@@ -1,35 +1,85 @@
 """Dask on this machine's cores, listening on loopback alone."""
 
+import asyncio
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import threading
+from contextlib import ExitStack, suppress
 from typing import Any
 
+import cloudpickle
 import dask
 import dask.system
+import psutil
 from distributed import Client, Future, KilledWorker, LocalCluster, WorkerPlugin, get_worker
 
-from overhaul.errors import OverhaulError
-from overhaul.execute.simulator import Piece, Simulator, at_point
+from overhaul.dataset.interrupts import interrupts_deferred
+from overhaul.execute import surroundings
+from overhaul.execute.simulator import Piece, Simulator
 from overhaul.execute.tasks import Outcome, perform
 
 _SETTINGS = {
-    "distributed.scheduler.allowed-failures": 1,
-    # A function may hold the GIL for as long as it likes.
+    # The runner decides what to try again, so that it can tell which point crashes.
+    "distributed.scheduler.allowed-failures": 0,
+    # A function may hold the GIL for as long as it likes, and start processes of its own.
     "distributed.scheduler.worker-ttl": None,
+    "distributed.worker.daemon": False,
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+_HOLDER = "overhaul-simulator"
 
 
 class Workers:
     def __init__(self, simulator: Simulator, processes: bool, count: int | None) -> None:
         self.count = count or dask.system.CPU_COUNT
-        with ExitStack() as stack:
-            stack.enter_context(dask.config.set(_SETTINGS))
-            stack.enter_context(_dask_silenced())
-            stack.enter_context(_main_module_hidden())
+        self._submitted = 0
+        self._unfetched: set[Future] = set()
+        self._stack = ExitStack()
+        try:
+            # A cluster that is half started cannot be closed.
+            with interrupts_deferred():
+                self._start(simulator, processes)
+        except BaseException:
+            self.close()
+            raise
+
+    def submit(self, task: list[Piece]) -> Future:
+        self._submitted += 1
+        key, priority = f"simulate-{self._submitted}", -self._submitted
+        future = self._client.submit(_perform_here, _Opaque(task), key=key, priority=priority)
+        self._unfetched.add(future)
+        return future
+
+    def finishes(self, future: Future, seconds: float) -> bool:
+        with suppress(TimeoutError):
+            future.exception(timeout=seconds)
+        return bool(future.done())
+
+    def outcome(self, future: Future) -> Outcome | None:
+        """None if the worker died with this task in hand, though maybe over another."""
+        try:
+            outcome: Outcome = future.result()
+        except KilledWorker:
+            return None
+        self._unfetched.remove(future)
+        return outcome
+
+    def close(self) -> None:
+        """Tasks that are still running are not waited for."""
+        with interrupts_deferred():
+            self._stack.close()
+
+    def _start(self, simulator: Simulator, processes: bool) -> None:
+        stack = self._stack
+        stack.enter_context(dask.config.set(_SETTINGS))
+        stack.enter_context(surroundings.dask_silenced())
+        holder = _InProcess(simulator) if processes else _OnThreads(simulator)
+        with ExitStack() as starting:
+            if processes:
+                stack.enter_context(surroundings.environment_restored())
+                stack.enter_context(surroundings.main_module_hidden())
+                starting.enter_context(surroundings.children_deaf_to_interrupts())
             cluster = LocalCluster(
                 n_workers=self.count if processes else 1,
                 threads_per_worker=1 if processes else self.count,
@@ -43,34 +93,32 @@ class Workers:
                 memory_limit=0,
                 silence_logs=logging.CRITICAL + 1,
             )
-            stack.callback(_close, cluster)
-            self._client = Client(cluster, set_as_default=False)
-            stack.callback(_close, self._client)
-            self._client.register_plugin(_Holder(simulator))
-            self._stack = stack.pop_all()
-        self._submitted = 0
+        stack.callback(_close, cluster)
+        self._client = Client(cluster, set_as_default=False)
+        stack.callback(_close, self._client)
+        if isinstance(holder, _InProcess):
+            stack.callback(self._end_busy_processes, cluster)
+            self._client.register_plugin(holder, name=_HOLDER)
+        else:
+            stack.callback(holder.abandon)
+            for worker in cluster.workers.values():
+                worker.plugins[_HOLDER] = holder  # registering it would make a copy
 
-    def submit(self, task: list[Piece]) -> Future:
-        self._submitted += 1
-        key, priority = f"simulate-{self._submitted}", -self._submitted
-        return self._client.submit(_perform_here, _Opaque(task), key=key, priority=priority)
+    def _end_busy_processes(self, cluster: LocalCluster) -> None:
+        if not self._unfetched:
+            return
+        nannies, doomed = list(cluster.workers.values()), []
+        for pid in filter(None, (nanny.pid for nanny in nannies)):
+            with suppress(psutil.Error):
+                doomed += psutil.Process(pid).children(recursive=True)
 
-    def finishes(self, future: Future, seconds: float) -> bool:
-        with suppress(TimeoutError):
-            future.exception(timeout=seconds)
-        return bool(future.done())
+        async def close_at_once() -> None:
+            await asyncio.gather(*(n.close(timeout=0.2) for n in nannies), return_exceptions=True)
 
-    def outcome(self, future: Future, task: list[Piece]) -> Outcome:
-        try:
-            outcome: Outcome = future.result()
-        except KilledWorker:
-            others = f" or one of the next {len(task) - 1} points" if len(task) > 1 else ""
-            cause = "the simulator crashed its process, or ran out of memory"
-            raise OverhaulError(cause + at_point(task[0].point) + others) from None
-        return outcome
-
-    def close(self) -> None:
-        self._stack.close()
+        cluster.sync(close_at_once)
+        for process in doomed:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 class _Opaque:
@@ -80,49 +128,62 @@ class _Opaque:
         self.task = task
 
 
-class _Holder(WorkerPlugin):
-    """Brings the simulator to each worker once, and again to one that restarts."""
-
-    name = "overhaul-simulator"
+class _InProcess(WorkerPlugin):
+    """Brings the simulator to each worker process once, and again to one that restarts."""
 
     def __init__(self, simulator: Simulator) -> None:
-        self.simulator = simulator
+        self._pickled = cloudpickle.dumps(simulator)
+        self._simulator: Simulator | None = None
+
+    def perform(self, task: list[Piece]) -> Outcome:
+        self._simulator = self._simulator or cloudpickle.loads(self._pickled)
+        try:
+            return perform(self._simulator, task)
+        finally:
+            sys.stdout.flush()
 
 
-def _perform_here(given: _Opaque) -> Outcome:
-    holder: Any = get_worker().plugins[_Holder.name]
-    return perform(holder.simulator, given.task)
+class _OnThreads(WorkerPlugin):
+    """A thread cannot be stopped, and Dask waits for its own. These ones can be left behind."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator = simulator
+        self._changed = threading.Condition()
+        self._abandoned = False
+
+    def perform(self, task: list[Piece]) -> Outcome | None:
+        ended: list[Outcome | BaseException] = []
+
+        def work() -> None:
+            try:
+                ended.append(perform(self._simulator, task))
+            except BaseException as error:
+                ended.append(error)
+            with self._changed:
+                self._changed.notify_all()
+
+        with self._changed:
+            if not self._abandoned:
+                threading.Thread(target=work, daemon=True).start()
+            self._changed.wait_for(lambda: ended or self._abandoned)
+        if not ended:
+            return None
+        if isinstance(ended[0], BaseException):
+            raise ended[0]
+        return ended[0]
+
+    def abandon(self) -> None:
+        with self._changed:
+            self._abandoned = True
+            self._changed.notify_all()
+
+
+def _perform_here(given: _Opaque) -> Any:
+    holder: Any = get_worker().plugins[_HOLDER]
+    return holder.perform(given.task)
 
 
 def _close(part: Client | LocalCluster) -> None:
     # After Ctrl-C or a crash some workers are gone already, and nothing more is wanted of them.
     with suppress(Exception):
         part.close(timeout=10)
-
-
-@contextmanager
-def _dask_silenced() -> Iterator[None]:
-    """Failures come back as outcomes; Dask's log would say them again, with tracebacks."""
-    loggers = [logging.getLogger(name) for name in ("distributed", "tornado.application")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)
-
-
-@contextmanager
-def _main_module_hidden() -> Iterator[None]:
-    """New processes would otherwise run the user's script again, and with it the study."""
-    main = vars(sys.modules["__main__"])
-    hidden: dict[str, Any] = {
-        name: main.pop(name) for name in ("__file__", "__spec__") if name in main
-    }
-    main["__spec__"] = None
-    try:
-        yield
-    finally:
-        main.update(hidden)

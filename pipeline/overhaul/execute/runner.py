@@ -4,8 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
+from overhaul.errors import OverhaulError, StudyError
 from overhaul.execute.progress import Progress
-from overhaul.execute.simulator import Piece, Simulator, Sums
+from overhaul.execute.simulator import Piece, Simulator, Sums, at_point
 from overhaul.execute.tasks import Outcome, Pace, perform, size_of
 from overhaul.study.schema import Cluster
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 _SECONDS_WORTH_THREADS = 2.5  # loading and starting Dask takes about half of this
 _TASKS_PER_WORKER = 3
 _LONG_WAIT = 1.0
+
+Outcomes = Iterator[tuple[list[Piece], Outcome]]
 
 
 class Runner:
@@ -31,14 +34,15 @@ class Runner:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        if self._workers is not None:
-            self._workers.close()
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._stop_workers()
+        if error is None:
+            self.progress.sum_up()
 
     def trial(self, piece: Piece) -> Sums:
-        """In this thread, so that a broken simulator shows before any worker starts."""
-        self._prepare()
-        return self.simulator.simulate(piece)
+        """One batch. It runs where the rest will, since it may be the one that crashes."""
+        [(_, sums)] = self.run([piece], "First call", lambda: None)
+        return sums
 
     def run(
         self, pieces: Sequence[Piece], label: str, before_long_wait: Callable[[], None]
@@ -55,11 +59,18 @@ class Runner:
                 advance(size_of(task))
 
     def _prepare(self) -> None:
-        if not self._prepared:
-            self.simulator.prepare(self.progress.say)
-            self._prepared = True
+        if self._prepared:
+            return
+        self.simulator.prepare(self.progress.say)
+        if self.cluster.kind == "processes" and not self.simulator.can_travel:
+            raise StudyError(
+                "the function uses something that cannot be sent to another process, such as an "
+                "open file; put it in a module of its own, or use cluster=threads",
+                "cluster",
+            )
+        self._prepared = True
 
-    def _outcomes(self, waiting: deque[Piece]) -> Iterator[tuple[list[Piece], Outcome]]:
+    def _outcomes(self, waiting: deque[Piece]) -> Outcomes:
         left = size_of(waiting)
         while waiting and self._workers is None and self._works_alone(left):
             task = self._pace.next_task(waiting)
@@ -69,32 +80,60 @@ class Runner:
             self._seconds_alone += outcome.seconds
             left -= size_of(task)
             yield task, outcome
-        if waiting:
-            yield from self._on_workers(waiting)
+        while waiting:
+            yield from self._until_a_crash(waiting)
+
+    @property
+    def _uses_processes(self) -> bool:
+        if self.cluster.kind == "local":
+            return not self.simulator.suits_threads and self.simulator.can_travel
+        return self.cluster.kind == "processes"
 
     def _works_alone(self, replications_left: int) -> bool:
-        if self.cluster.kind != "local" or not self.simulator.suits_threads:
+        if self.cluster.kind != "local" or self._uses_processes:
             return self.cluster.kind == "serial"
         # The first, tiny tasks say little about the speed of the rest.
         ahead = replications_left * self._pace.seconds_each if self._seconds_alone > 0.2 else 0
-        return self._seconds_alone + ahead < _SECONDS_WORTH_THREADS
+        return self.cluster.workers == 1 or self._seconds_alone + ahead < _SECONDS_WORTH_THREADS
 
-    def _on_workers(self, waiting: deque[Piece]) -> Iterator[tuple[list[Piece], Outcome]]:
-        if self._workers is None:
-            from overhaul.execute.local_cluster import Workers  # loads Dask
-
-            kind = self.cluster.kind
-            processes = kind == "processes" or (
-                kind == "local" and not self.simulator.suits_threads
-            )
-            self._workers = Workers(self.simulator, processes, self.cluster.workers)
-        workers = self._workers
+    def _until_a_crash(self, waiting: deque[Piece]) -> Outcomes:
+        workers = self._started_workers()
         running: deque[tuple[list[Piece], Any]] = deque()
         while waiting or running:
             while waiting and len(running) < _TASKS_PER_WORKER * workers.count:
                 task = self._pace.next_task(waiting)
                 running.append((task, workers.submit(task)))
-            task, future = running.popleft()
-            if not workers.finishes(future, _LONG_WAIT):
-                self._before_long_wait()
-            yield task, workers.outcome(future, task)
+            task, future = running[0]
+            if (outcome := self._awaited(workers, future)) is None:
+                yield from self._one_by_one([piece for task, _ in running for piece in task])
+                return
+            running.popleft()
+            yield task, outcome
+
+    def _one_by_one(self, suspects: list[Piece]) -> Outcomes:
+        """Find the piece that killed a worker. There is none if it was killed from outside."""
+        self._before_long_wait()
+        self._stop_workers()
+        workers = self._started_workers()
+        for piece in suspects:
+            if (outcome := self._awaited(workers, workers.submit([piece]))) is None:
+                cause = "the simulator crashed its process, or ran out of memory"
+                raise OverhaulError(cause + at_point(piece.point))
+            yield [piece], outcome
+
+    def _awaited(self, workers: "Workers", future: Any) -> Outcome | None:
+        if not workers.finishes(future, _LONG_WAIT):
+            self._before_long_wait()
+        return workers.outcome(future)
+
+    def _started_workers(self) -> "Workers":
+        if self._workers is None:
+            from overhaul.execute.local_cluster import Workers  # loads Dask
+
+            self._workers = Workers(self.simulator, self._uses_processes, self.cluster.workers)
+        return self._workers
+
+    def _stop_workers(self) -> None:
+        workers, self._workers = self._workers, None
+        if workers is not None:
+            workers.close()

@@ -33,7 +33,12 @@ class Simulator(Protocol):
         """None where only a first batch can tell."""
 
     @property
-    def suits_threads(self) -> bool: ...
+    def suits_threads(self) -> bool:
+        """Whether it releases the GIL."""
+
+    @property
+    def can_travel(self) -> bool:
+        """Whether it can be sent to another process."""
 
     def physics(self) -> dict[str, Any]:
         """All that decides the sums of a piece."""
@@ -58,7 +63,11 @@ class WithScenarios:
 
     @property
     def suits_threads(self) -> bool:
-        return any(part.suits_threads for part in self._parts)
+        return all(part.suits_threads for part in self._parts)
+
+    @property
+    def can_travel(self) -> bool:
+        return all(part.can_travel for part in self._parts)
 
     def physics(self) -> dict[str, Any]:
         scenarios = {name: part.physics() for name, part in self.scenarios.items()}

@@ -43,24 +43,30 @@ class Pace:
     def __init__(self) -> None:
         self.task_size = 1.0
         self.seconds_each = 0.0
+        # A function may cost much the same for each call, whatever the size of the batch.
+        self._most_batches = 1.0
 
     def record(self, task: list[Piece], seconds: float) -> None:
         size = size_of(task)
         self.seconds_each = max(seconds, 1e-6) / size
+        batches = sum(len(piece.batches) for piece in task)
+        self._most_batches = max(self._most_batches, TASK_SECONDS * batches / max(seconds, 1e-6))
         largest = _MOST_GROWTH * max(size, self.task_size / _MOST_GROWTH)
         self.task_size = min(TASK_SECONDS / self.seconds_each, largest)
 
     def next_task(self, waiting: deque[Piece]) -> list[Piece]:
         """Take whole batches off the front, at least one."""
         task: list[Piece] = []
-        room = self.task_size
+        room, batches = self.task_size, int(self._most_batches)
         while waiting and room > 0 and len(task) < _MOST_PIECES:
             piece = waiting.popleft()
             first, last = piece.batches.start, piece.batches.stop
-            cut = max(within(replications_in(first) + room), first + (not task))
+            cut = min(within(replications_in(first) + room), first + batches)
+            cut = max(cut, first + (not task))
             if cut < last:
                 waiting.appendleft(replace(piece, batches=range(cut, last)))
                 return [*task, replace(piece, batches=range(first, cut))] if cut > first else task
             task.append(piece)
             room -= size_of([piece])
+            batches -= len(piece.batches)
         return task

@@ -1,21 +1,25 @@
-"""Finding, fingerprinting and importing the function that a study names."""
+"""Finding and importing the function that a study names."""
 
-import ast
-import hashlib
 import importlib
 import importlib.util
 import inspect
+import site
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import sysconfig
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from overhaul.errors import StudyError, unknown
+from overhaul.execute.running_code import running_sources
+from overhaul.execute.sources import KEY, digest, file_of, sources_of
 
-KEY = "simulator.function"
-_our_roots: list[str] = []
-_our_modules: set[str] = set()
+MAIN = "__main__"
+# What the last study added to this process, which the next one must not find.
+_added_roots: list[str] = []
+_added_packages: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -28,50 +32,52 @@ class UserCode:
     """A hash of the module, and of each module beside it that it imports."""
 
     def load(self) -> Callable[..., Any]:
+        if self.root is not None and sources_of(self.module, self.root) != self.sources:
+            raise StudyError(f"{self.module} was edited during the run; start it again", KEY)
         try:
             module = importlib.import_module(self.module) if self.root is None else self._fresh()
         except (Exception, SystemExit) as error:
             raise StudyError(f"importing {self.module} raised {failure(error)}", KEY) from error
-        function = getattr(module, self.function, None)
-        if not callable(function):
-            own = [name for name, value in vars(module).items() if inspect.isfunction(value)]
-            raise StudyError(unknown(self.function, own, f"no function of {self.module}"), KEY)
-        return function
+        return _function_of(module, self.function)
 
-    def _fresh(self) -> Any:
-        """Import what is on disk now: another study may have had a module of the same name."""
-        tops = {name.partition(".")[0] for name in self.sources}
-        names = [name for name in sys.modules if name.partition(".")[0] in tops]
-        displaced = {name: sys.modules.pop(name) for name in names}
-        theirs = {n: m for n, m in displaced.items() if n.partition(".")[0] not in _our_modules}
-        _our_modules.update(tops - theirs.keys())
+    def _fresh(self) -> ModuleType:
+        """Import what is on disk now, and leave the caller's modules of the same names be."""
+        packages = {_package_of(name) for name in self.sources}
+        _take_modules(packages & _added_packages)
+        theirs = _take_modules(packages)
+        _added_packages.update(packages - theirs.keys())
         root, wrote_bytecode = str(self.root), sys.dont_write_bytecode
-        path = [entry for entry in sys.path if entry not in _our_roots]
-        sys.path[:], sys.dont_write_bytecode = [root, *path], True
+        sys.path.insert(0, root)
+        sys.dont_write_bytecode = True
         importlib.invalidate_caches()
         try:
             return importlib.import_module(self.module)
         finally:
             # The folder stays on the path, last, for imports made inside the function.
-            _our_roots[:] = [] if root in path else [root]
-            sys.path[:] = [*sys.path[1:], *_our_roots] if sys.path[0] == root else sys.path
+            if root in sys.path:
+                sys.path.remove(root)
+            if root not in sys.path:
+                sys.path.append(root)
+                _added_roots.append(root)
             sys.dont_write_bytecode = wrote_bytecode
             sys.modules.update(theirs)
 
 
 def find_code(reference: str, folders: Sequence[Path]) -> UserCode:
-    """Runs none of the code of a module that lies in one of the folders."""
+    """Runs none of the code of a module that is not installed."""
     module, _, function = (part.strip() for part in reference.rpartition(":"))
     module = module.removesuffix(".py")
     if not all(part.isidentifier() for part in (*module.split("."), function)):
         raise StudyError(
             f"must be module:function, as in my_model:simulate; got {reference!r}", KEY
         )
-    if module == "__main__":
-        return UserCode(module, function, None, {module: _hash(_running_source(function))})
-    for root in (*folders, Path.cwd()):
-        if _file_of(module, root):
-            return UserCode(module, function, root, _sources(module, root))
+    _forget_last_study()
+    if module == MAIN:
+        running = _function_of(sys.modules[MAIN], function)
+        return UserCode(module, function, None, running_sources(running, _own_folders()))
+    for root in (*folders, Path.cwd(), *_own_folders()):
+        if file_of(module, root):
+            return UserCode(module, function, root, sources_of(module, root))
     try:
         spec = importlib.util.find_spec(module)
     except (ImportError, ValueError):
@@ -81,8 +87,8 @@ def find_code(reference: str, folders: Sequence[Path]) -> UserCode:
         raise StudyError(unknown(module, nearby, "no module beside the study or installed"), KEY)
     origin = Path(spec.origin)
     root = origin.parents[module.count(".") + (origin.stem == "__init__")]
-    sources = _sources(module, root, within=module.partition(".")[0])
-    return UserCode(module, function, None, sources or {module: _hash(origin.read_bytes())})
+    sources = sources_of(module, root, within=_package_of(module))
+    return UserCode(module, function, None, sources or {module: digest(origin.read_bytes())})
 
 
 def failure(error: BaseException) -> str:
@@ -99,54 +105,38 @@ def failure(error: BaseException) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}".rstrip(": ") + place
 
 
-def _running_source(function: str) -> bytes:
-    main = sys.modules["__main__"]
-    try:
-        whole = Path(getattr(main, "__file__", "")).is_file()
-        return inspect.getsource(main if whole else getattr(main, function)).encode()
-    except (OSError, TypeError, AttributeError):
-        raise StudyError(f"cannot read the source of {function}; put it in a file", KEY) from None
+def _function_of(module: ModuleType, name: str) -> Callable[..., Any]:
+    function = getattr(module, name, None)
+    if not callable(function):
+        own = [known for known, value in vars(module).items() if inspect.isfunction(value)]
+        raise StudyError(unknown(name, own, f"no function of {module.__name__}"), KEY)
+    return function
 
 
-def _file_of(module: str, root: Path) -> Path | None:
-    stem = root.joinpath(*module.split("."))
-    files = (stem / "__init__.py", stem.with_name(f"{stem.name}.py"))
-    return next((file for file in files if file.is_file()), None)
+def _own_folders() -> list[Path]:
+    """Those on the import path that hold neither Python, its installed packages nor Overhaul."""
+    python = Path(sysconfig.get_path("stdlib")).resolve()
+    installed = [
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+        str(Path(__file__).parents[2]),
+    ]
+    others = {Path(folder).resolve() for folder in installed}
+    folders = (Path(entry).resolve() for entry in sys.path)
+    return [f for f in folders if f not in others and not f.is_relative_to(python)]
 
 
-def _sources(module: str, root: Path, within: str | None = None) -> dict[str, str]:
-    hashes: dict[str, str] = {}
-    pending = [module]
-    while pending:
-        name = pending.pop()
-        if not name or name in hashes or within not in (None, name.partition(".")[0]):
-            continue
-        pending.append(name.rpartition(".")[0])
-        if file := _file_of(name, root):
-            try:
-                source = file.read_bytes()
-            except OSError as error:
-                raise StudyError(f"cannot read {file.name}: {error.strerror}", KEY) from None
-            hashes[name] = _hash(source)
-            pending += _imports(
-                source, name if file.stem == "__init__" else name.rpartition(".")[0]
-            )
-    return hashes
+def _forget_last_study() -> None:
+    _take_modules(_added_packages)
+    sys.path[:] = [entry for entry in sys.path if entry not in _added_roots]
+    _added_packages.clear()
+    _added_roots.clear()
 
 
-def _imports(source: bytes, package: str) -> Iterator[str]:
-    try:
-        tree = ast.parse(source)
-    except (SyntaxError, ValueError):
-        return  # importing it will say what is wrong
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = package.rsplit(".", node.level - 1)[0] if node.level else ""
-            origin = ".".join(part for part in (base, node.module) if part)
-            yield from (f"{origin}.{alias.name}".lstrip(".") for alias in node.names)
+def _take_modules(packages: set[str]) -> dict[str, ModuleType]:
+    names = [name for name in list(sys.modules) if _package_of(name) in packages]
+    return {name: sys.modules.pop(name) for name in names}
 
 
-def _hash(source: bytes) -> str:
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
+def _package_of(module: str) -> str:
+    return module.partition(".")[0]

@@ -1,0 +1,67 @@
+"""What is set aside in the calling process while it has workers."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from typing import Any
+
+
+@contextmanager
+def dask_silenced() -> Iterator[None]:
+    """Failures come back as outcomes; Dask's log would say them again, with tracebacks."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "tornado.application")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+@contextmanager
+def main_module_hidden() -> Iterator[None]:
+    """New processes would otherwise run the user's script again, and with it the study."""
+    main = vars(sys.modules["__main__"])
+    hidden: dict[str, Any] = {
+        name: main.pop(name) for name in ("__file__", "__spec__") if name in main
+    }
+    main["__spec__"] = None
+    try:
+        yield
+    finally:
+        main.update(hidden)
+
+
+@contextmanager
+def environment_restored() -> Iterator[None]:
+    """Dask sets its workers' variables, such as OMP_NUM_THREADS, in the parent process."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
+
+
+@contextmanager
+def children_deaf_to_interrupts() -> Iterator[None]:
+    """Ctrl-C reaches a whole process group, but it is for the client to end its workers.
+
+    Threads inherit the mask and pass it to the processes that they start, also later on.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it clears the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
