@@ -3,7 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
-_MOST_NAMES_LISTED = 12
+_MOST_NAMES_LISTED = 16
+_LONGEST_NAME = 200
 
 
 class OverhaulError(Exception):
@@ -27,8 +28,9 @@ class StudyError(OverhaulError, ValueError):
 def unknown(name: object, known: Iterable[str], what: str = "unknown") -> str:
     """Say that a name is unknown, with the nearest valid spelling or else the valid ones."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(known)}
-    complaint = f"{str(name)!r} is {what}"
-    nearest = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    name = str(name)[:_LONGEST_NAME]
+    complaint = f"{name!r} is {what}"
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1)
     if nearest:
         return f"{complaint}; did you mean {by_folded[nearest[0]]!r}?"
     names = list(by_folded.values())

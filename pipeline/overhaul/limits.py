@@ -1,14 +1,18 @@
 """The largest inputs accepted. docs/limits.md states them for users."""
 
 FILE_BYTES = 20_000_000
-STUDY_VALUES = 2_000_000  # keys and values, after aliases and interpolations are expanded
+STUDY_VALUES = 1_000_000  # keys and values, after aliases and interpolations are expanded
 NESTING = 100
 COMPONENTS = 100_000
 RULE_TARGETS = 5_000_000
 VARIABLES = 50
+SCENARIOS = 100
+INCLUDED_FILES = 200  # each counted as often as a defaults list names it
 DESIGN_POINTS = 1_000_000
 REPLICATIONS = 10**10
 EVENTS_PER_HISTORY = 20_000_000  # the default of simulation.max_events
 REPAIRS_IN_NO_TIME = 100
+EXPRESSION_CHARACTERS = 1_000_000
+PARAMETER_TERMS = 10_000  # after other parameters are written out
 EXPRESSION_TERMS = 500_000  # after parameters and outputs are written out
 TRACE_EVENTS = 1_000_000

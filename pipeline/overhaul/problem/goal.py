@@ -44,6 +44,9 @@ class Goal:
         self.nodes: dict[str, Node] = {name: m.node for name, m in self.measures.items()}
         """The measures and the targets, in terms of counters and variables."""
         self.warnings: list[str] = []
+        for text in problem.study.objective.subject_to:
+            # In `cost <= 50`, a parameter named cost would quietly stand in for the measure.
+            self._written_out(parse(text), SUBJECT_TO)
         self.sense, self.objective_text = self._stated_objective()
         self.objective_name: str | None = None
         self.objective = self._objective() if self.objective_text else None
@@ -72,6 +75,12 @@ class Goal:
         key = f"objective.{self.sense}"
         with at_key(key):
             node = parse(self.objective_text)
+        if not names_in(self._written_out(node, key)):
+            raise StudyError(f"{self.objective_text!r} is a constant; name a measure", key)
+        if self.problem.engine and not self.is_priced and {"cost", "cost_rate"} & {*names_in(node)}:
+            self.warnings.append(
+                "the objective reads a cost, but nothing in the system has a price"
+            )
         if isinstance(node, Name) and node.name in self.measures:
             self.objective_name = node.name
         else:

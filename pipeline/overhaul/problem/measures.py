@@ -10,7 +10,7 @@ from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
 from overhaul.model.ledger import COUNTER, Measure
 from overhaul.problem.variants import Variant
-from overhaul.study.expressions import Name, Node, evaluate, names_in, substitute
+from overhaul.study.expressions import Constant, Name, Node, evaluate, names_in, substitute
 from overhaul.study.grammar import parse
 from overhaul.study.scope import at_key, check_identifier, written_out
 
@@ -75,24 +75,28 @@ class Measures:
                 raise StudyError(f"is {taken} already; give it another name", f"outputs.{name}")
             with at_key(f"outputs.{name}"):
                 definitions[name] = parse(text)
-        comparing: set[str] = set()
-        for _ in outputs:
-            comparing |= {
-                name
-                for name, node in definitions.items()
-                if any(self._split(used)[0] or used in comparing for used in names_in(node))
-            }
+        uses = {name: names_in(node) for name, node in definitions.items()}
+        comparing = {name for name in uses if any(self._split(used)[0] for used in uses[name])}
+        comparing = _with_their_users(comparing, uses)
+        left_out = {
+            scenario: comparing
+            | _with_their_users({name for name in uses if self._lacks(scenario, uses[name])}, uses)
+            for scenario in self._variants
+            if scenario != MAIN
+        }
         return definitions | {
             f"{scenario}.{name}": substitute(node, partial(_within, scenario))
-            for scenario in self._variants
+            for scenario in left_out
             for name, node in definitions.items()
-            if scenario != MAIN and name not in comparing and not self._lacks(scenario, node)
+            if name not in left_out[scenario]
         }
 
-    def _lacks(self, scenario: str, node: Node) -> bool:
-        """Whether the expression reads a measure that the scenario has done away with."""
-        names = (name for name in names_in(node) if name in self._simulated)
-        return any(f"{scenario}.{name}" not in self._simulated for name in names)
+    def _lacks(self, scenario: str, used: Sequence[str]) -> bool:
+        """Whether a measure or parameter is among these that the scenario has done away with."""
+        gone = self._variants[MAIN].scope.names - self._variants[scenario].scope.names
+        names = (name for name in used if name in self._simulated)
+        lacks_measure = any(f"{scenario}.{name}" not in self._simulated for name in names)
+        return lacks_measure or not gone.isdisjoint(used)
 
     def _split(self, name: str) -> tuple[str, str]:
         scenario, dot, rest = name.partition(".")
@@ -109,7 +113,10 @@ class Measures:
             return self._simulated[name].node
         if plain in scope.names:
             return scope.meaning_of(plain)
-        known = [*self._simulated, *self._outputs, *self._variants[MAIN].scope.names]
+        outputs = [f"{prefix}.{x}".lstrip(".") for prefix in self._variants for x in self._outputs]
+        if name in outputs:
+            raise StudyError(f"{plain!r} compares scenarios, or reads what {scenario!r} has not")
+        known = [*self._simulated, *outputs, *self._variants[MAIN].scope.names]
         raise StudyError(unknown(name, known, "not a measure, output, parameter or variable"))
 
     def _as_measure(self, node: Node, definition: Node) -> Measure:
@@ -125,6 +132,14 @@ def check_is_number(node: Node, variant: Variant, key: str) -> None:
     with at_key(key):
         if np.asarray(evaluate(node, values)).dtype.kind == "U":
             raise StudyError("must be a number, not text")
+        if isinstance(node, Constant) and not np.isfinite(node.value):
+            raise StudyError(f"must be a finite number, got {node.value}")
+
+
+def _with_their_users(names: set[str], uses: Mapping[str, Sequence[str]]) -> set[str]:
+    while more := {name for name in uses.keys() - names if not names.isdisjoint(uses[name])}:
+        names = names | more
+    return names
 
 
 def _within(scenario: str, name: str) -> Node:

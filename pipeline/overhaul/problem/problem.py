@@ -1,5 +1,6 @@
 """A study, read, checked and ready to be simulated."""
 
+import gc
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,16 +11,17 @@ from typing import Any
 
 import numpy as np
 
+from overhaul.design.recipe import OPTIONS
 from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
 from overhaul.execute.simulator import Simulator, WithScenarios
 from overhaul.problem.measures import MAIN, check_is_number
 from overhaul.problem.relations import check_words, columns_of, conditions_in, margin_of
-from overhaul.problem.scenarios import bind_scenarios, with_family
-from overhaul.problem.settings import Settings
+from overhaul.problem.scenarios import bind_scenarios
+from overhaul.problem.settings import Settings, calculator
 from overhaul.problem.variants import Variant, bind_variant
 from overhaul.space import Choice, Point, Range, Space, Variable
-from overhaul.study.composition import Source, compose, locate
+from overhaul.study.composition import Composed, Source, compose, locate, words_in
 from overhaul.study.expressions import Call, Node, names_in, substitute, to_text
 from overhaul.study.grammar import parse
 from overhaul.study.schema import Study
@@ -88,9 +90,16 @@ def reading(source: Source, overrides: Sequence[str], at: Settings | None) -> It
     """Bad input found while the problem is in use is blamed on its file too."""
     if not isinstance(source, str | os.PathLike | Mapping):
         raise StudyError(f"a study is a path, a name or a mapping; got {type(source).__name__}")
+    if not isinstance(at, Mapping | None):
+        raise StudyError("must be a mapping, as in {'T': 68}", "at")
+    if isinstance(overrides, Mapping):
+        raise StudyError("must be a list, as in ['simulation.seed=2']", "overrides")
+    overrides = [overrides] if isinstance(overrides, str) else overrides or ()
     located = source if isinstance(source, Mapping) else locate(source)
     try:
-        yield _assemble(located, [overrides] if isinstance(overrides, str) else overrides, at or {})
+        with _collector_paused():
+            problem = _assemble(located, overrides, at or {})
+        yield problem
     except StudyError as error:
         if error.file or isinstance(source, Mapping):
             raise
@@ -98,10 +107,22 @@ def reading(source: Source, overrides: Sequence[str], at: Settings | None) -> It
         raise StudyError(error.cause, error.key, str(shown)) from error.__cause__
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large system is millions of objects, all kept, which the collector would scan in vain."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Settings) -> Problem:
-    composed = compose(source, overrides)
-    content = with_family(composed.content, composed)
-    study = Study.checked(content)
+    composed = compose(source, overrides, OPTIONS)
+    content = composed.content
+    study = Study.checked(content, calculator=calculator(content, at))
     main = bind_variant(study, at, composed.folders)
     for name in at:
         if name not in main.scope.names:
@@ -115,10 +136,14 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
 
     used = set().union(*(variant.used for variant in variants.values()))
     for name in (name for node in questions for name in names_in(node)):
-        used.update(names_in(main.scope.meaning_of(name)) if name in main.scope.names else ())
+        scenario, _, plain = name.rpartition(".")
+        if scenario in variants and plain in variants[scenario].scope.names:
+            used.update(names_in(variants[scenario].scope.meaning_of(plain)))
     warnings = list(dict.fromkeys(text for v in variants.values() for text in v.warnings))
     if dropped := [name for name in main.variables if name not in used]:
         warnings.append(f"left out, since nothing uses them: the variables {', '.join(dropped)}")
+    if idle := _idle_parameters(study, composed, variants):
+        warnings.append(f"nothing uses the parameters {', '.join(idle)}")
     for relation in [r for r in relations if not used.issuperset(names_in(r))]:
         relations.remove(relation)
         warnings.append(f"left out with its variables: the constraint {to_text(relation)}")
@@ -126,6 +151,15 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
     space = replace(space, constraints=tuple(margin_of(relation, space) for relation in relations))
     texts = [to_text(relation) for relation in relations]
     return Problem(study, content, composed.folders, variants, space, texts, conditions, warnings)
+
+
+def _idle_parameters(study: Study, composed: Composed, variants: dict[str, Variant]) -> list[str]:
+    if not all(isinstance(variant.simulator, EngineSimulator) for variant in variants.values()):
+        return []  # a user's function may read any of them
+    idle = study.parameters.keys() - composed.words - words_in(composed.content.get("policy"))
+    for variant in variants.values():
+        idle -= variant.policy_names
+    return sorted(idle)
 
 
 def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
@@ -157,7 +191,8 @@ def _questions(study: Study) -> Iterator[Node]:
 def _as_declared(study: Study, main: Variant) -> dict[str, Variable]:
     """Choices with all their values, also where `--at` has picked one."""
     specs = study.variables.items()
-    return main.variables | {n: Choice(n, spec.choices) for n, spec in specs if spec.choices}
+    worded = {name for name, variable in main.variables.items() if _kind(variable) == "text"}
+    return main.variables | {n: Choice(n, spec.choices or ()) for n, spec in specs if n in worded}
 
 
 def _kind(variable: Variable) -> str:

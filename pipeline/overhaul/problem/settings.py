@@ -1,18 +1,49 @@
-"""Values given with `--at`: they set a parameter, or pin a variable."""
+"""Values given with `--at`, which set a parameter or pin a variable, and numbers of the run."""
 
 import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from pydantic import Field
 
 from overhaul.errors import StudyError, unknown
 from overhaul.space import Choice, Value, Variable
 from overhaul.study.expressions import Constant, Node
+from overhaul.study.policy import Definition
+from overhaul.study.quantities import Quantity, node_of
+from overhaul.study.scope import Scope
+from overhaul.study.section import Calculator, Section
 
 Settings = Mapping[str, Value]
 
 
-def parameter_value(name: str, given: Value, was: Node) -> Node:
+class _Names(Section):
+    parameters: dict[str, Definition] = Field(default_factory=dict)
+    variables: dict[str, Any] = Field(default_factory=dict)
+
+
+def calculator(content: Mapping[str, Any], at: Settings) -> Calculator:
+    """For the numbers that the schema needs at once, such as a seed or a count of points."""
+
+    @cache
+    def scope() -> Scope:
+        names = _Names.checked({key: content.get(key) for key in ("parameters", "variables")})
+        return Scope(with_settings(names.parameters, at), frozenset(names.variables))
+
+    return lambda text: scope().constant(Quantity(node_of(text)), "")
+
+
+def with_settings(parameters: Mapping[str, Node], at: Settings) -> dict[str, Node]:
+    return {
+        name: _parameter_value(name, at[name], node) if name in at else node
+        for name, node in parameters.items()
+    }
+
+
+def _parameter_value(name: str, given: Value, was: Node) -> Node:
     if isinstance(was, Constant) and isinstance(was.value, str):
         return Constant(str(given))
     return Constant(_number(name, given, may_be_infinite=True))
@@ -37,6 +68,8 @@ def pinned(variable: Variable, given: Value) -> Variable:
 
 
 def _number(name: str, given: Value, may_be_infinite: bool) -> float:
+    if str(given).lower() in ("true", "false"):
+        return int(str(given).lower() == "true")
     try:
         value = float(given)
     except (TypeError, ValueError, OverflowError):

@@ -15,7 +15,7 @@ from overhaul.model.checks import check_model, check_names, point_checks
 from overhaul.model.families import fit_policy
 from overhaul.model.ledger import ledger_of
 from overhaul.model.model import bind_model
-from overhaul.problem.settings import Settings, parameter_value, pinned
+from overhaul.problem.settings import Settings, pinned, with_settings
 from overhaul.space import Space, Variable
 from overhaul.study.expressions import Node, names_in
 from overhaul.study.policy import Policy
@@ -40,6 +40,8 @@ class Variant:
     constraints: list[Node] = field(default_factory=list)
     """The family's own, between variables."""
     warnings: list[str] = field(default_factory=list)
+    policy_names: frozenset[str] = frozenset()
+    """The parameters and variables that its family declares."""
 
     @property
     def used(self) -> set[str]:
@@ -60,9 +62,7 @@ def bind_variant(
     if len(names) > limits.VARIABLES:
         raise StudyError(f"has more than the limit of {limits.VARIABLES} variables", "variables")
     parameters = {name: node for name, node in policy.parameters.items() if name not in names}
-    parameters |= study.parameters
-    for name in parameters.keys() & at.keys():
-        parameters[name] = parameter_value(name, at[name], parameters[name])
+    parameters = with_settings(parameters | study.parameters, at)
     scope = Scope(parameters, frozenset(names))
     if inherited is None:
         variables = {
@@ -118,6 +118,7 @@ def _on_the_engine(
         checks,
         fitted.constraints,
         warnings,
+        frozenset({*policy.parameters, *policy.variables}),
     )
 
 

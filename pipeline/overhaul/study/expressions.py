@@ -71,8 +71,22 @@ def _numeric(operation: Callable[..., Any]) -> Callable[..., Any]:
     return apply
 
 
+def _is_text(value: Any) -> bool:
+    return np.asarray(value).dtype.kind == "U"
+
+
 def _equal(left: Any, right: Any) -> Any:
+    if _is_text(left) != _is_text(right):
+        raise StudyError("compares a number with text")
     return (np.asarray(left) == np.asarray(right)) * 1.0
+
+
+def _either(condition: Any, chosen: Any, other: Any) -> Any:
+    if _is_text(condition):
+        raise StudyError("text is no condition; compare it with == or !=")
+    if _is_text(chosen) != _is_text(other):
+        raise StudyError("'if' gives a number on one side and text on the other")
+    return np.where(condition, chosen, other)
 
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -93,7 +107,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "and": _numeric(np.logical_and),
     "or": _numeric(np.logical_or),
     "not": _numeric(np.logical_not),
-    "if": np.where,
+    "if": _either,
     "min": _numeric(np.minimum),
     "max": _numeric(np.maximum),
     **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT},
@@ -133,6 +147,8 @@ def walk(node: Node) -> Iterator[Node]:
 
 def names_in(node: Node) -> list[str]:
     """Each name once, in the order of reading."""
+    if not isinstance(node, Call):
+        return [node.name] if isinstance(node, Name) else []
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
 
 

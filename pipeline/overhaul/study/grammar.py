@@ -35,11 +35,21 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SAME_AS = {"**": "^", "≤": "<=", "≥": ">=", "−": "-", "×": "*"}
+_HINTS = {
+    r"^[-\d., ]+$": "; write numbers as 1234.5",
+    r"\d ?%$": "; write 5% as 0.05",
+    r"^[\d.]+ [^\W\d]+$": "; write a number without its unit",
+    r"^[^()]*\([^()]*$": "; inside { } or [ ], put quotes around an expression with a comma",
+    r"[^<>=!]=[^=]": "; compare with <=, >= or ==",
+    r"[&|]": "; write 'and' and 'or'",
+}
 _MOST_BRACKETS = 40  # each costs a dozen stack frames
 
 
 @lru_cache(maxsize=1024)
 def parse(text: str, functions: tuple[str, ...] = (*ONE_ARGUMENT, *SEVERAL_ARGUMENTS)) -> Node:
+    if len(text) > limits.EXPRESSION_CHARACTERS:
+        raise StudyError(f"is longer than the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
     parser = _Parser(text, functions)
     node = parser.expression()
     parser.expect("")
@@ -50,13 +60,10 @@ class _Parser:
     def __init__(self, text: str, functions: tuple[str, ...]) -> None:
         self.text, self.functions = text.strip(), functions
         self.matches = _TOKEN.finditer(self.text)
-        self.depth = self.count = 0
+        self.depth = 0
         self.advance()
 
     def advance(self) -> None:
-        self.count += 1
-        if self.count > 2 * limits.EXPRESSION_TERMS:
-            raise StudyError(f"has more terms than the limit of {limits.EXPRESSION_TERMS:,}")
         match = next(self.matches, None)
         if match is None:
             self.kind, self.token, self.position = "symbol", "", len(self.text)
@@ -82,7 +89,7 @@ class _Parser:
         start = max(self.position - 40, 0)
         excerpt = ("..." if start else "") + self.text[start : self.position + 20]
         found = repr(self.token[:20]) if self.token else "the end"
-        hint = "; write numbers as 1234.5" if re.fullmatch(r"[-\d., ]+", self.text[:40]) else ""
+        hint = next((hint for form, hint in _HINTS.items() if re.search(form, self.text[:200])), "")
         return StudyError(f"cannot read {excerpt!r}: expected {expected}, found {found}{hint}")
 
     def nested(self, rule: Callable[[], Node]) -> Node:

@@ -16,15 +16,20 @@ def interpolated(study: dict[str, Any]) -> dict[str, Any]:
 
     OmegaConf would do this without a limit on what nested references expand to.
     """
-    done: dict[Path, Any] = {}
+    done: dict[Path, tuple[Any, int]] = {}
     under_way: list[Path] = []
-    characters = 0
+    characters = values = 0
 
     def resolved(tree: Any, path: Path) -> Any:
+        nonlocal values
+        values += 1
         if isinstance(tree, dict):
             return {key: resolved(value, (*path, key)) for key, value in tree.items()}
         if isinstance(tree, list):
             return [resolved(item, (*path, str(index))) for index, item in enumerate(tree)]
+        if tree == "???":
+            key = ".".join(path)
+            raise StudyError(f"is left open with ???; give it, as in {key}=...", key)
         if not isinstance(tree, str) or "${" not in tree:
             return tree
         if (whole := _REFERENCE.fullmatch(tree)) and not whole[1]:
@@ -42,19 +47,33 @@ def interpolated(study: dict[str, Any]) -> dict[str, Any]:
                 )
             return str(value)
 
+        if "${" in _REFERENCE.sub("", tree):
+            raise StudyError("has a ${ that is nested or never closed", ".".join(path))
         return _REFERENCE.sub(as_text, tree)
 
     def referred(reference: str, origin: Path) -> Any:
+        nonlocal values
         path, tree = _look_up(study, reference.strip(), origin)
-        if path not in done:
-            if path in under_way or len(under_way) > limits.NESTING // 4:
+        if path in done:
+            values += done[path][1]
+        else:
+            if path in under_way:
                 raise StudyError(f"${{{reference}}} refers in a circle", ".".join(origin))
+            if sum(map(len, under_way)) > limits.NESTING:
+                raise StudyError("references lead through too many others", ".".join(origin))
             under_way.append(path)
-            done[path] = resolved(tree, path)
+            before = values
+            done[path] = resolved(tree, path), values - before
             under_way.pop()
-        return done[path]
+        if values > limits.STUDY_VALUES:
+            cause = f"references expand past the limit of {limits.STUDY_VALUES:,} values"
+            raise StudyError(cause, ".".join(origin))
+        return done[path][0]
 
-    result = resolved(study, ())
+    try:
+        result = resolved(study, ())
+    except RecursionError:
+        raise StudyError(f"references are nested past the limit of {limits.NESTING}") from None
     return plain_copy(result) if done else result
 
 
@@ -67,8 +86,8 @@ def _look_up(study: Any, reference: str, origin: Path) -> tuple[Path, Any]:
     path = (*(origin[:-levels_up] if levels_up else ()), *parts)
     tree = study
     for part in path:
-        if isinstance(tree, list):
-            tree = {str(index): item for index, item in enumerate(tree)}
+        if isinstance(tree, list) and re.fullmatch("[0-9]{1,9}", part) and int(part) < len(tree):
+            tree = {part: tree[int(part)]}
         if not isinstance(tree, dict) or part not in tree:
             known = tree if isinstance(tree, dict) else ()
             raise StudyError(f"in ${{{reference}}}, {unknown(part, known)}", key)

@@ -17,6 +17,8 @@ _RIVALS = {
     "objective": ({"minimise", "maximise"},),
     "exponential": ({"mean", "rate"},),
     "gamma": ({"scale", "rate"},),
+    "lognormal": ({"mu", "mean"}, {"sigma", "sd"}),
+    "design": ({"resolution", "generators"},),
 }
 # Mappings named by their kind: one of another kind takes their place.
 _OF_ONE_KIND = {"life", "time", "interval", "when", "effect", "structure"}
@@ -25,6 +27,8 @@ _NAMED_BY_USER = {
     *("parameters", "variables", "components", "tasks", "rules"),
     *("outputs", "scenarios", "jobs", "standby", "shocks"),
 }
+# Lists of which a single item may be written without brackets.
+_LISTS = {"subject_to", "of", "to", "do", "forms", "measures"}
 
 
 def british_key(dotted: str) -> str:
@@ -53,6 +57,9 @@ def merged(under: Any, over: Any, key: str = "") -> Any:
     """`over` laid on `under`, which stand at `key`. Neither is changed."""
     if not isinstance(under, dict) or not isinstance(over, dict):
         return over
+    is_other_family = over.get("family", under.get("family")) != under.get("family")
+    if key == "policy" and is_other_family and ("rules" not in over or "family" in under):
+        return over
     names_a_kind = not over.keys() <= {"offset", "otherwise"}
     if key in _OF_ONE_KIND and names_a_kind and under.keys().isdisjoint(over):
         return over
@@ -72,21 +79,48 @@ def with_value(study: dict[str, Any], dotted: str, value: Any, may_name: bool = 
 
     def changed(tree: Any, parts: list[str], parent: str, path: str) -> Any:
         if not parts:
+            if isinstance(value, dict) and not may_name:
+                _check_names(tree, value, parent, path)
             return value
         part, rest = parts[0], parts[1:]
         here = f"{path}.{part}".lstrip(".")
+        if parent in _LISTS and part.isdecimal() and not isinstance(tree, list):
+            tree = [] if tree is None else [tree]
         if isinstance(tree, list):
+            if may_name and part == str(len(tree)):
+                return [*tree, changed(None, rest, part, here)]
             index = _position(tree, part, path)
             item = changed(tree[index], rest, part, here)
             return [*tree[:index], merged(tree[index], item), *tree[index + 1 :]]
         if not isinstance(tree, dict):
-            # A number that stood for a whole mapping, as `precision: 0.01` does.
+            # A value that stood for a whole mapping, as `precision: 0.01` does.
             tree = {"relative": tree} if parent == "precision" and tree is not None else {}
-        if part not in tree and parent in _NAMED_BY_USER and not may_name:
-            raise StudyError(f"{unknown(part, tree)} (write +{dotted}=... to add it)", path)
+            return tree | changed(tree, parts, parent, path)
+        if not may_name:
+            _check_names(tree, {part: None}, parent, path)
         return {part: changed(tree.get(part), rest, part, here)}
 
     return merged(study, changed(study, dotted.split("."), "", ""))
+
+
+def _check_names(tree: Any, over: dict[str, Any], parent: str, path: str) -> None:
+    known = tree if isinstance(tree, dict) else {}
+    for name, value in over.items():
+        here = f"{path}.{name}".lstrip(".")
+        if name not in known and parent in _NAMED_BY_USER:
+            raise StudyError(f"{unknown(name, known)} (write +{here}=... to add it)", path)
+        if isinstance(value, dict):
+            _check_names(known.get(name), value, name, here)
+
+
+def value_at(tree: Any, dotted: str) -> Any:
+    """None where there is nothing."""
+    for part in dotted.split("."):
+        if isinstance(tree, list) and part.isdecimal() and int(part) < len(tree):
+            tree = tree[int(part)]
+        else:
+            tree = tree.get(part) if isinstance(tree, dict) else None
+    return tree
 
 
 def without(tree: Any, dotted: str, path: str = "") -> Any:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -41,6 +42,8 @@ class Quantity:
 
     def check(self, columns: Mapping[str, Any]) -> None:
         """Refuse a value outside the domain, at any of the points whose columns are given."""
+        if isinstance(self.node, Constant) and _is_allowed(self.node.value, self.domain):
+            return
         try:
             values = np.atleast_1d(evaluate(self.node, columns))
         except StudyError as error:
@@ -54,6 +57,11 @@ class Quantity:
             raise StudyError(f"must be {self.domain}, got {got}{where}", self.key)
 
 
+@lru_cache(maxsize=256)
+def _is_allowed(value: float | str, domain: str) -> bool:
+    return not isinstance(value, str) and bool(_DOMAINS[domain](float(value)))
+
+
 @dataclass(frozen=True)
 class Requirement:
     """A relation between several numbers, such as a law's `low` and `high`."""
@@ -63,7 +71,10 @@ class Requirement:
     complaint: str
 
     def check(self, columns: Mapping[str, Any]) -> None:
-        met = np.atleast_1d(evaluate(self.holds, columns)) != 0
+        try:
+            met = np.atleast_1d(evaluate(self.holds, columns)) != 0
+        except StudyError as error:
+            raise StudyError(error.cause, self.key) from None
         if not met.all():
             where = where_in(self.holds, columns, int(np.argmin(met)))
             raise StudyError(self.complaint + where, self.key)
@@ -87,6 +98,8 @@ def node_of(given: Any) -> Node:
 def describe(given: Any) -> str:
     if isinstance(given, dict | list):
         return "a mapping" if isinstance(given, dict) else "a list"
+    if isinstance(given, int) and abs(given) > 10**60:
+        return "a number of over 60 digits"
     return "nothing" if given is None else repr(given)[:60]
 
 

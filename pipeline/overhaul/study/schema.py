@@ -1,15 +1,15 @@
 """The schema of a whole study."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, ValidationInfo
 
 from overhaul import limits
 from overhaul.errors import StudyError
 from overhaul.study.laws import ZERO
 from overhaul.study.policy import Definition, Policy
 from overhaul.study.quantities import Count, InnerShare, NonNegative, Positive
-from overhaul.study.section import Section, Text, Texts, Whole
+from overhaul.study.section import Real, Section, Text, Texts, Whole
 from overhaul.study.system import System
 from overhaul.study.variables import VariableSpec
 
@@ -69,6 +69,24 @@ class Objective(Section):
         return given
 
 
+class _Levels(Section):
+    levels: Whole
+
+
+def _levels(given: Any, info: ValidationInfo) -> int | dict[str, int]:
+    """One count for all the variables, or one for each."""
+
+    def whole(count: Any, key: str) -> int:
+        try:
+            return _Levels.checked({"levels": count}, calculator=info.context).levels
+        except StudyError as error:
+            raise StudyError(error.cause, key) from None
+
+    if isinstance(given, dict):
+        return {name: whole(count, name) for name, count in given.items()}
+    return whole(given, "")
+
+
 class Design(Section):
     kind: Literal[
         "auto",
@@ -81,7 +99,7 @@ class Design(Section):
         "table",
     ]
     points: Whole | None = Field(None, ge=1)
-    levels: Any = None
+    levels: Annotated[Any, PlainValidator(_levels)] = None
     resolution: Whole | None = None
     generators: str | None = None
     star: Literal["circumscribed", "inscribed", "face_centred"] | None = None
@@ -99,7 +117,7 @@ class Surrogate(Section):
 class Optimiser(Section):
     method: Literal["auto", "sqp", "ga", "annealing"]
     rounds: Whole = Field(ge=1, le=50)
-    confirm_to: float = Field(gt=0, lt=1)
+    confirm_to: Real = Field(gt=0, lt=1)
 
 
 class Cluster(Section):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
@@ -30,7 +29,10 @@ def check_identifier(name: str, key: str) -> None:
 
 
 def written_out(
-    definitions: Mapping[str, Node], section: str, meaning_of: Callable[[str], Node]
+    definitions: Mapping[str, Node],
+    section: str,
+    meaning_of: Callable[[str], Node],
+    most_terms: int = limits.EXPRESSION_TERMS,
 ) -> dict[str, Node]:
     """Definitions that may use each other, each in terms of the other names alone."""
     done: dict[str, Node] = {}
@@ -51,6 +53,8 @@ def written_out(
                 for other in names_in(definitions[name]):
                     resolved(other)
                 done[name] = substitute(definitions[name], resolved)
+            if done[name].size > most_terms:
+                raise StudyError(f"has more than the limit of {most_terms:,} terms in all", key)
             under_way.pop()
         return done[name]
 
@@ -70,7 +74,16 @@ class Scope:
             )
         self.variables, self.names = variables, variables | parameters.keys()
         self.parameters: dict[str, Node] = {}
-        self.parameters = written_out(parameters, "parameters", self.meaning_of)
+        try:
+            self.parameters = written_out(
+                parameters, "parameters", self.meaning_of, limits.PARAMETER_TERMS
+            )
+        except StudyError as error:
+            word = parameters.get(error.key.removeprefix("parameters."))
+            if not isinstance(word, Name) or word.name in self.names or "?" in error.cause:
+                raise
+            hint = f"""; for text, write "'{word.name}'" with both kinds of quotes"""
+            raise StudyError(error.cause + hint, error.key) from None
 
     def meaning_of(self, name: str) -> Node:
         if name in self.variables:
@@ -80,8 +93,11 @@ class Scope:
         raise StudyError(unknown(name, self.names, "neither a parameter nor a variable"))
 
     def bound(self, quantity: Quantity, key: str) -> Quantity:
-        with at_key(key):
-            return replace(quantity, node=substitute(quantity.node, self.meaning_of), key=key)
+        node = quantity.node
+        if not isinstance(node, Constant):
+            with at_key(key):
+                node = substitute(node, self.meaning_of)
+        return Quantity(node, quantity.domain, quantity.role, key)
 
     def constant(self, quantity: Quantity, key: str) -> float:
         quantity = self.bound(quantity, key)

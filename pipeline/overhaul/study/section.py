@@ -1,14 +1,37 @@
 """The base of the schema's sections, and the wording of what is wrong with one."""
 
+import math
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from overhaul.errors import StudyError, unknown
 from overhaul.study.quantities import Quantity, describe
 
 Tree = TypeVar("Tree")
+Calculator = Callable[[str], float]
+"""The value of an expression of the parameters."""
+_PLAIN_WORDS = {
+    "a valid dictionary": "a mapping",
+    "a valid tuple": "a list",
+    "a valid string": "text",
+    "a valid boolean": "true or false",
+    "a valid integer": "a whole number",
+    "a valid number": "a number",
+    "greater than or equal to": "at least",
+    "less than or equal to": "at most",
+    "greater than": "above",
+    "less than": "below",
+}
 
 
 class Section(BaseModel):
@@ -26,12 +49,12 @@ class Section(BaseModel):
     @classmethod
     def _check_keys(cls, given: Any) -> Any:
         given = {} if given is None else cls.longhand(given)
-        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        keys = _fields_by_key(cls)
         if not isinstance(given, dict):
             raise StudyError(f"must be a mapping of {', '.join(keys)}; got {describe(given)}")
         for key in given:
             if key not in keys:
-                raise StudyError(unknown(key, keys))
+                raise StudyError(_slip(key, given[key]) or unknown(key, keys))
         for rivals in cls.one_of:
             present = [key for key in rivals if given.get(key) is not None]
             if len(present) != 1:
@@ -45,11 +68,29 @@ class Section(BaseModel):
         return next(key for key in self.one_of[0] if getattr(self, key) is not None)
 
     @classmethod
-    def checked(cls, given: Any, key: str = "") -> Self:
+    def checked(cls, given: Any, key: str = "", calculator: Calculator | None = None) -> Self:
         try:
-            return cls.model_validate(given)
+            return cls.model_validate(given, context=calculator)
         except ValidationError as error:
             raise _first_fault(error, key) from None
+
+
+@cache
+def _fields_by_key(section: type[Section]) -> dict[str, str]:
+    return {field.alias or name: name for name, field in section.model_fields.items()}
+
+
+def _slip(key: str, value: Any) -> str | None:
+    """Inside { }, YAML makes a key without a value of whatever follows a comma."""
+    if value is not None:
+        return None
+    if ":" in key or "=" in key:
+        return f"{key!r} is unknown; write 'key: value', with a colon and a space"
+    if key.isdecimal():
+        return f"{key!r} is unknown; write numbers without commas, as 1234.5"
+    if key.count("(") != key.count(")"):
+        return f"{key!r} is unknown; inside {{ }}, put quotes around an expression with a comma"
+    return None
 
 
 def _first_fault(error: ValidationError, prefix: str) -> StudyError:
@@ -65,8 +106,11 @@ def _first_fault(error: ValidationError, prefix: str) -> StudyError:
     if fault["type"] == "literal_error":
         options = fault["ctx"]["expected"].replace("'", "").replace(" or ", ", ").split(", ")
         return StudyError(unknown(str(fault["input"])[:60], options), key)
-    wanted = fault["msg"].replace("Input should", "must").split(", unable")[0]
-    wanted = wanted.replace("a valid dictionary", "a mapping").replace("a valid tuple", "a list")
+    if fault["type"] == "too_short":
+        return StudyError("must not be empty", key)
+    wanted = fault["msg"].replace("Input should", "must").split(", ")[0]
+    for theirs, ours in _PLAIN_WORDS.items():
+        wanted = wanted.replace(theirs, ours)
     return StudyError(f"{wanted}, got {describe(fault['input'])}", key)
 
 
@@ -74,25 +118,32 @@ def child_key(parent: str, child: str) -> str:
     # These two levels exist only in the longhand of a number and of a list.
     if child in ("", "fixed", "listed") and parent.endswith(("life", "time", "interval", "als")):
         return parent
-    return ".".join(part for part in (parent, child) if part)
+    return f"{parent}.{child}" if parent and child else parent or child
 
 
 def _children(tree: Any) -> Iterator[tuple[Any, str, Any]]:
-    if isinstance(tree, Section):
-        for name, field in type(tree).model_fields.items():
-            yield name, field.alias or name, getattr(tree, name)
-    elif isinstance(tree, dict):
-        yield from ((name, name, child) for name, child in tree.items())
-    elif isinstance(tree, tuple):
-        yield from ((index, str(index), child) for index, child in enumerate(tree))
+    """Those that are given: name, key and value."""
+    if isinstance(tree, dict):
+        return ((name, name, child) for name, child in tree.items() if child is not None)
+    if isinstance(tree, tuple):
+        return ((index, str(index), child) for index, child in enumerate(tree))
+    if isinstance(tree, Quantity) or not isinstance(tree, Section):
+        return iter(())
+    values, fields = vars(tree), _fields_by_key(type(tree)).items()
+    return ((name, key, values[name]) for key, name in fields if values[name] is not None)
 
 
-def parts_of(tree: Any, key: str) -> Iterator[tuple[str, Any]]:
+def parts_of(tree: Any, key: str) -> list[tuple[str, Any]]:
     """Everything in the tree that is given, with its key."""
-    yield key, tree
-    for _, label, child in _children(tree):
-        if child is not None:
-            yield from parts_of(child, child_key(key, label))
+    parts = []
+
+    def visit(part: Any, path: str) -> None:
+        parts.append((path, part))
+        for _, label, child in _children(part):
+            visit(child, child_key(path, label))
+
+    visit(tree, key)
+    return parts
 
 
 def rewrite(tree: Tree, change: Callable[[Quantity, str], Quantity], key: str) -> Tree:
@@ -100,16 +151,15 @@ def rewrite(tree: Tree, change: Callable[[Quantity, str], Quantity], key: str) -
     rewritten: Any = tree
     if isinstance(tree, Quantity):
         rewritten = change(tree, key)
-    elif isinstance(tree, Section | dict | tuple):
+    elif isinstance(tree, dict | tuple | Section):
         changed = {
             name: rewrite(child, change, child_key(key, label))
             for name, label, child in _children(tree)
-            if child is not None
         }
-        if isinstance(tree, Section):
-            rewritten = tree.model_copy(update=changed)
-        else:
+        if isinstance(tree, dict | tuple):
             rewritten = changed if isinstance(tree, dict) else tuple(changed.values())
+        else:
+            rewritten = tree.model_copy(update=changed)
     return rewritten
 
 
@@ -118,16 +168,22 @@ def _as_list(given: Any) -> Any:
 
 
 def _as_text(given: Any) -> Any:
-    return str(given) if type(given) in (int, float) else given
+    return str(given) if type(given) in (int, float) and not abs(given) > 1e300 else given
 
 
-def _not_boolean(given: Any) -> Any:
+def _as_number(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, bool):
-        raise StudyError(f"must be a whole number, got {given}")
+        raise StudyError(f"must be a number, got {given}")
+    if isinstance(given, str) and info.context and not given.isdecimal():
+        given = info.context(given)
+    if isinstance(given, float) and not math.isfinite(given):
+        raise StudyError(f"must be a finite number, got {given}")
     return given
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 """One text, or a list of them."""
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_as_number)]
+Real = Annotated[float, BeforeValidator(_as_number)]
+"""Settings of the run: expressions of the parameters, worked out as they are read."""

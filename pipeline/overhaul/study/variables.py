@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from overhaul.errors import StudyError
 from overhaul.space import Choice, Range, Value, Variable
-from overhaul.study.quantities import Number, Quantity, describe
+from overhaul.study.quantities import Number, Quantity, describe, node_of
+from overhaul.study.scope import at_key
 from overhaul.study.section import Section, Text
 
 
@@ -21,6 +22,10 @@ class VariableSpec(Section):
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
+        if type(given) in (int, float):
+            raise StudyError("needs low and high, or choices; to fix it use --at or a parameter")
+        if isinstance(given, list):
+            raise StudyError("write {low: ..., high: ...} or {choices: [...]}, not a bare list")
         if isinstance(given, dict) and ("low" in given) != ("high" in given):
             missing = "high" if "low" in given else "low"
             if set(given) <= set(cls.model_fields) and "choices" not in given:
@@ -31,7 +36,8 @@ class VariableSpec(Section):
         if self.low is None or self.high is None:
             if self.integer or self.scale:
                 raise StudyError("'integer' and 'scale' do not go with 'choices'", key)
-            return Choice(name, _checked_choices(self.choices or (), f"{key}.choices"))
+            key += ".choices"
+            return Choice(name, _checked(_worked_out(self.choices or (), key, value_of), key))
         low, high = value_of(self.low, f"{key}.low"), value_of(self.high, f"{key}.high")
         if low > high:
             raise StudyError(f"the bounds are reversed: low {low:g} is above high {high:g}", key)
@@ -46,15 +52,31 @@ class VariableSpec(Section):
         return Range(name, float(low), float(high), self.integer, self.scale == "log")
 
 
-def _checked_choices(choices: tuple[Any, ...], key: str) -> tuple[Value, ...]:
+def _worked_out(
+    choices: tuple[Any, ...], key: str, value_of: Callable[[Quantity, str], float]
+) -> tuple[Any, ...]:
+    """Text is an expression beside a number, as in [12, 2 * 12], or where it has a product."""
+    if all(isinstance(choice, str) for choice in choices) and "*" not in "".join(choices):
+        return choices
+
+    def number(text: str) -> float:
+        with at_key(key):
+            value = value_of(Quantity(node_of(text)), key)
+        return int(value) if value.is_integer() else value
+
+    try:
+        return tuple(number(choice) if isinstance(choice, str) else choice for choice in choices)
+    except StudyError as error:
+        raise StudyError(f"must be all numbers or all words: {error.cause}", key) from None
+
+
+def _checked(choices: tuple[Any, ...], key: str) -> tuple[Value, ...]:
     for choice in choices:
         is_number = isinstance(choice, int | float) and abs(choice) <= 1e15
         if not is_number and not isinstance(choice, str):
             raise StudyError(f"must be numbers or words, got {describe(choice)}", key)
     if not choices or len(set(choices)) < len(choices):
         raise StudyError("must list each value once, and at least one", key)
-    if len({isinstance(choice, str) for choice in choices}) > 1:
-        raise StudyError("must be all numbers or all words", key)
     if any(isinstance(choice, float) for choice in choices):
         return tuple(map(float, choices))
     return tuple(choice if isinstance(choice, str) else int(choice) for choice in choices)

@@ -4,10 +4,13 @@
 twice is an error. Aliases become copies, so changing one place never changes another.
 """
 
+import inspect
 import math
+import numbers
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
+from decimal import Decimal
+from pathlib import Path, PurePath
 from typing import Any
 
 import yaml
@@ -18,28 +21,45 @@ from overhaul.textfile import read_text
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}(_[0-9]{3})*|[0-9]{19}")
 _REAL = re.compile(r"[-+]?([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": math.inf}
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS_FOR_NUMBERS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".nan": math.nan}
 _TEXT_TAG = "tag:yaml.org,2002:str"
-_HINTS = {"\t": "; indent with spaces, not tabs", "\xa0": "; the line has a no-break space"}
+_HINTS = {
+    "\t": "; indent with spaces, not tabs",
+    "\xa0": "; the line has a no-break space",
+    "${": "; inside { } or [ ], put quotes around ${...}",
+    "???": "; inside { } or [ ], put quotes around ???",
+    "`": "; put quotes around a value that starts with `",
+}
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
-        content = plain_copy(_Builder(text).document())
+        content = parse_yaml(text)
     except StudyError as error:
         raise StudyError(error.cause, error.key, str(path)) from None
-    except yaml.MarkedYAMLError as error:
-        row = error.problem_mark.line if error.problem_mark else 0
-        line = "".join(text.split("\n")[row : row + 1])
-        hint = next((hint for character, hint in _HINTS.items() if character in line), "")
-        raise StudyError(f"not YAML: {error.problem}{hint}", f"line {row + 1}", str(path)) from None
-    except yaml.YAMLError as error:
-        raise StudyError(f"not YAML: {str(error).splitlines()[0]}", file=str(path)) from None
     if not isinstance(content, dict):
         found = "is empty" if content is None else "must hold a mapping of sections"
         raise StudyError(found, file=str(path))
     return content
+
+
+def parse_yaml(text: str) -> Any:
+    # Counting separators refuses at once what would take seconds to parse.
+    if text.count(",") + text.count(": ") + text.count("- ") > limits.STUDY_VALUES:
+        raise _too_large()
+    try:
+        return plain_copy(_Builder(text).document())
+    except yaml.MarkedYAMLError as error:
+        row = error.problem_mark.line if error.problem_mark else 0
+        line = "".join(text.split("\n")[row : row + 1])
+        hint = next((hint for character, hint in _HINTS.items() if character in line), "")
+        if "nesting depth" in str(error.problem):
+            raise _too_deep() from None
+        raise StudyError(f"not YAML: {error.problem}{hint}", f"line {row + 1}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise StudyError(f"not YAML: {str(error).splitlines()[0]}") from None
 
 
 def plain_copy(data: Any) -> Any:
@@ -55,15 +75,38 @@ def plain_copy(data: Any) -> Any:
             raise _too_deep()
         if part is None or type(part) in (str, int, float, bool):
             return part
-        if isinstance(part, Mapping):
+        if type(part) is dict:
             return {str(key): copy(value, depth + 1) for key, value in part.items()}
-        if isinstance(part, Path | str):
-            return str(part)
-        if hasattr(part, "tolist"):
-            return copy(part.tolist(), depth)
-        return [copy(item, depth + 1) for item in part] if hasattr(part, "__len__") else part
+        if type(part) is list:
+            return [copy(item, depth + 1) for item in part]
+        plainer = _plainer(part)
+        return part if plainer is part else copy(plainer, depth)
 
     return copy(data, 0)
+
+
+def _plainer(part: Any) -> Any:
+    """What a Python object stands for; one that stands for nothing is left to the schema."""
+    if type(part).__module__.startswith("omegaconf."):
+        from omegaconf import OmegaConf
+
+        # References are left for later, so that they follow overrides and run no resolver.
+        return OmegaConf.to_container(part, resolve=False)
+    if isinstance(part, Mapping):
+        return dict(part)
+    if isinstance(part, PurePath | str):
+        return "".join(part) if isinstance(part, str) else str(part)
+    if isinstance(part, numbers.Real | Decimal):
+        return int(part) if isinstance(part, numbers.Integral) else float(part)
+    if inspect.isfunction(part):
+        return f"{part.__module__}:{part.__qualname__}"
+    if hasattr(part, "dtype") and not isinstance(part, numbers.Complex | type):
+        return part.tolist()
+    if isinstance(part, set | frozenset):
+        return sorted(part, key=repr)
+    if isinstance(part, range) and part[limits.STUDY_VALUES :]:
+        raise _too_large()
+    return list(part) if isinstance(part, tuple | list | range) else part
 
 
 def _too_large() -> StudyError:
@@ -94,10 +137,10 @@ class _Builder:
         return filled[0] if filled else None
 
     def value(self, event: Any, depth: int) -> Any:
-        line, size_before = f"line {event.start_mark.line + 1}", self.size
+        size_before = self.size
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise StudyError(f"the alias *{event.anchor} has no finished anchor above", line)
+                raise _at(event, f"the alias *{event.anchor} has no finished anchor above")
             content, size = self.anchors[str(event.anchor)]
             self.grow(size)
             return content
@@ -105,7 +148,7 @@ class _Builder:
         if depth > limits.NESTING:
             raise _too_deep()
         if event.tag not in (None, _TEXT_TAG):
-            raise StudyError(f"tags such as {event.tag!r} are not allowed", line)
+            raise _at(event, f"tags such as {event.tag!r} are not allowed")
         if isinstance(event, yaml.ScalarEvent):
             content = event.value if event.style or event.tag else _scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -120,18 +163,17 @@ class _Builder:
         own: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
         for key in self.until_end():
-            line = f"line {key.start_mark.line + 1}"
             if not isinstance(key, yaml.ScalarEvent):
-                raise StudyError("a key must be a word", line)
+                raise _at(key, "a key must be a word")
             if key.value in own:
-                raise StudyError(f"the key {key.value!r} is given twice", line)
+                raise _at(key, f"the key {key.value!r} is given twice")
             content = self.value(next(self.events), depth + 1)
             if key.value != "<<" or key.style:
                 own[key.value] = content
                 continue
             for parent in content if isinstance(content, list) else [content]:
                 if not isinstance(parent, dict):
-                    raise StudyError("'<<' merges mappings only", line)
+                    raise _at(key, "'<<' merges mappings only")
                 inherited = parent | inherited
         return inherited | own
 
@@ -145,9 +187,13 @@ class _Builder:
             raise _too_large()
 
 
+def _at(event: Any, cause: str) -> StudyError:
+    return StudyError(cause, f"line {event.start_mark.line + 1}")
+
+
 def _scalar(text: str) -> Any:
     if len(text) < 100 and _INTEGER.fullmatch(text):
         return int(text)
     if len(text) < 100 and _REAL.fullmatch(text):
         return float(text)
-    return _WORDS.get(text.lower(), text)
+    return _WORDS.get(text.lower(), _WORDS_FOR_NUMBERS.get(text.lower(), text))
