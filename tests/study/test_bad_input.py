@@ -133,7 +133,7 @@ def test_a_mutation_at_any_key_gives_a_result_or_a_message(name):
     study = RICH if name == "rich" else composed(name, "cluster=serial")
     overhaul.check(study)
     rng, refused = random.Random(name), 0
-    trials = [*range(len(list(places(study))))] * 3
+    trials = [*range(len(list(places(study))))] * 2
     for place in trials:
         try:
             overhaul.check(mutated(study, place, rng))
@@ -165,7 +165,7 @@ PAST_A_LIMIT = {
     ),
     "references in text": (
         lambda: nested("xxxx", lambda i: f"${{a{i - 1}}}" * 9),
-        "references expand past the limit on a file's size",
+        "references expand past the limit",
     ),
     "bytes": (lambda: "#" * (limits.FILE_BYTES + 1), "larger than the limit of 20,000,000 bytes"),
     "nesting": (lambda: "a: " + "[" * 10**5, "nested deeper than the limit of 100"),

@@ -1,6 +1,7 @@
 """Overrides in Hydra's grammar, such as `simulation.seed=2`, `+parameters.x=1` and `~policy`."""
 
 import re
+from itertools import accumulate
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -43,7 +44,7 @@ def parse_override(text: str) -> Override:
 
 
 def _hydras(text: str) -> Override | None:
-    if text.count("[") + text.count("{") + text.count("(") > limits.NESTING:
+    if max(accumulate((c in "[{(") - (c in "]})") for c in text)) > limits.NESTING:
         return None
     try:
         return OverridesParser.create().parse_override(text)
