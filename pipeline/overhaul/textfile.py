@@ -26,6 +26,8 @@ def read_text(path: Path) -> str:
     if len(raw) > limits.FILE_BYTES:
         raise StudyError(f"is larger than the limit of {limits.FILE_BYTES:,} bytes", file=str(path))
     for encoding in _likely_encodings(raw):
+        if encoding == "cp1252":
+            _refuse_mixed(raw, path)
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
@@ -34,6 +36,16 @@ def read_text(path: Path) -> str:
             # DOS tools end a file with Ctrl-Z.
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise StudyError("is not text in UTF-8, UTF-16 or Windows-1252", file=str(path))
+
+
+def _refuse_mixed(raw: bytes, path: Path) -> None:
+    """UTF-8 with a few stray bytes would read as Windows-1252, with every accent garbled."""
+    text = raw.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        cause = "has a character that is not UTF-8, as the rest is; type it again"
+        raise StudyError(cause, f"line {line}", str(path))
 
 
 def _likely_encodings(raw: bytes) -> tuple[str, ...]:

@@ -1,9 +1,9 @@
 """The example studies of the public contract, where they lie beside the checkout."""
 
 import pytest
-from support import ROOT, assert_agrees
 
 import overhaul
+from support import ROOT, assert_agrees
 
 EXAMPLES = ROOT.parent / "shared" / "examples"
 pytestmark = pytest.mark.skipif(not EXAMPLES.is_dir(), reason="the examples are not here")

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from study_cases import pump, refusal, write
-from support import assert_agrees
 
 import overhaul
+from study_cases import pump, refusal, write
+from support import assert_agrees
 
 RATIO = """
 def simulate(point, replications, rng):

@@ -3,10 +3,10 @@
 import math
 
 import pytest
-from study_cases import pump, refusal, write
-from support import assert_agrees
 
 import overhaul
+from study_cases import pump, refusal, write
+from support import assert_agrees
 
 
 def renewals(span):

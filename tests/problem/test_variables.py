@@ -1,9 +1,9 @@
 """Variables, the constraints between them, and `--at`."""
 
 import pytest
-from study_cases import pump, refusal, write
 
 import overhaul
+from study_cases import pump, refusal, write
 
 ECHO = """
 import numpy as np

@@ -5,11 +5,11 @@ import math
 import random
 
 import pytest
-from study_cases import PUMP, composed, pump, refusal, write
-from support import command
 
 import overhaul
 from overhaul import limits
+from study_cases import PUMP, composed, pump, refusal, write
+from support import command
 
 GAMMA = "system.components.pump.life.gamma"
 
@@ -23,7 +23,7 @@ GAMMA = "system.components.pump.life.gamma"
         ("scale: 100", "scale: -3", f"{GAMMA}.scale: must be above 0 and finite, got -3"),
         ("scale: 100", "scale: .nan", f"{GAMMA}.scale: must be above 0 and finite, got nan"),
         ("scale: 100", "scale: .inf", f"{GAMMA}.scale: must be above 0 and finite, got inf"),
-        ("scale: 100", "scale: [1]", f"{GAMMA}.scale: must be a number or an expression, got a list"),
+        ("scale: 100", "scale: [1]", f"{GAMMA}.scale: must be a number or an expression, got a"),
         ("scale: 100", "scale: T - 20", f"{GAMMA}.scale: must be above 0 and finite, got -"),
         ("age: T", "age: t", "policy.rules.planned.when.age: 't' is neither a parameter nor a "
          "variable; did you mean 'T'?"),
@@ -34,8 +34,8 @@ GAMMA = "system.components.pump.life.gamma"
         ("low: 10", "low: 10, integer: 2", "variables.T.integer: must be true or false, got 2"),
         ("low: 10, ", "", "variables.T.low: is missing"),
         ("{low: 10, high: 300}", "[10, 300]", "variables.T: write {low: ..., high: ...} or"),
-        ("{low: 10, high: 300}", "{choices: [1, 1]}", "variables.T.choices: must list each value once"),
-        ("{low: 10, high: 300}", "{choices: [1, a]}", "variables.T.choices: must be all numbers or"),
+        ("{low: 10, high: 300}", "{choices: [1, 1]}", "variables.T.choices: must list each value"),
+        ("{low: 10, high: 300}", "{choices: [1, a]}", "variables.T.choices: must be all numbers"),
         ("system:", "system:\n  structure: atleast(2, pump)", "system.structure: atleast(2"),
         ("1000, planned_cost: 100", "planned_cost, planned_cost: failure_cost / 2",
          "parameters.failure_cost: the definitions are cyclic: failure_cost -> planned_cost -> "

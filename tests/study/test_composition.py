@@ -1,9 +1,9 @@
 """Defaults lists, overrides and references, as Hydra's users know them."""
 
 import pytest
-from study_cases import PUMP, composed, pump, refusal, write
 
 import overhaul
+from study_cases import PUMP, composed, pump, refusal, write
 
 SITES = {
     "site/north.yaml": "# @package parameters\nfailure_cost: 5\n",

@@ -5,12 +5,12 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from study_cases import composed, pump, refusal
 
 import overhaul
 from overhaul.problem.problem import reading
 from overhaul.study.expressions import evaluate, to_text
 from overhaul.study.grammar import parse
+from study_cases import composed, pump, refusal
 
 VALUES = {"a": 3.0, "b": 0.5, "pump.failures": 2.0, "main valve.failures": 7.0, "mode": "fast"}
 

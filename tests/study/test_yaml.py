@@ -9,10 +9,10 @@ from types import MappingProxyType
 import numpy as np
 import pytest
 from omegaconf import OmegaConf
-from study_cases import PUMP, composed, pump, refusal, write
 
 import overhaul
 from overhaul.study.yamlfile import parse_yaml
+from study_cases import PUMP, composed, pump, refusal, write
 
 
 @pytest.mark.parametrize(
@@ -106,6 +106,13 @@ def test_a_file_saved_another_way_reads_like_the_clean_one(tmp_path, suffix, sav
     (tmp_path / f"other.{suffix}").write_bytes(saved(text))
     assert composed(tmp_path / f"other.{suffix}") == clean
     assert composed(write(tmp_path, {"including.yaml": "defaults: [other]"})) == clean
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    (tmp_path / "mixed.yaml").write_bytes(
+        f"name: Café crème\n# \0\n{PUMP}".encode().replace(b"\0", b"\xe9")
+    )
+    assert "line 2: has a character that is not UTF-8" in refusal(tmp_path / "mixed.yaml")
 
 
 def test_python_objects_read_as_the_values_they_stand_for(tmp_path):

@@ -26,7 +26,8 @@ _WORDS_FOR_NUMBERS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, "
 _TEXT_TAG = "tag:yaml.org,2002:str"
 _HINTS = {
     "\t": "; indent with spaces, not tabs",
-    "\xa0": "; the line has a no-break space",
+    "\xa0": "; there is a no-break space on this line or the one above",
+    "```": "; remove the lines of ```",
     "${": "; inside { } or [ ], put quotes around ${...}",
     "???": "; inside { } or [ ], put quotes around ???",
     "`": "; put quotes around a value that starts with `",
@@ -53,7 +54,7 @@ def parse_yaml(text: str) -> Any:
         return plain_copy(_Builder(text).document())
     except yaml.MarkedYAMLError as error:
         row = error.problem_mark.line if error.problem_mark else 0
-        line = "".join(text.split("\n")[row : row + 1])
+        line = "".join(text.split("\n")[max(row - 1, 0) : row + 1])  # the parser may be one late
         hint = next((hint for character, hint in _HINTS.items() if character in line), "")
         if "nesting depth" in str(error.problem):
             raise _too_deep() from None
