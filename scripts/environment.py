@@ -49,14 +49,17 @@ def _install(extras: str) -> None:
     UNFINISHED.touch()
     has_pip = _works("import pip") or _works("import ensurepip; ensurepip.bootstrap()")
     # Debian's Python comes without ensurepip, but often with a pip that can fill a .venv.
-    pip = ("-m", "pip") if has_pip else ("-m", "pip", "--python", str(PYTHON))
+    python, target = (PYTHON, ()) if has_pip else (sys.executable, ("--python", PYTHON))
     wanted = f".[{extras}]" if extras else "."
-    if not _run(PYTHON if has_pip else sys.executable, *pip, "install", "--quiet", "-e", wanted):
+    succeeded = _run(python, "-m", "pip", *target, "install", "--quiet", "--editable", wanted)
+    # Without a network, say, a .venv that has worked is worth keeping.
+    if succeeded or INSTALLED.exists():
+        UNFINISHED.unlink()
+    if not succeeded:
         hint = "" if has_pip else " This Python lacks ensurepip: on Debian, install python3-venv."
         sys.exit(f"error: the installation failed; the same command tries again.{hint}")
     # pip compiles the libraries but not the checkout, nor would PYTHONDONTWRITEBYTECODE let Python.
     _run(PYTHON, "-m", "compileall", "-q", "pipeline")
-    UNFINISHED.unlink()
 
 
 def _works(code: str) -> bool:
@@ -68,9 +71,12 @@ def _run(*command: str | Path, output: int = 2) -> bool:
     # Packages on PYTHONPATH would pass for installed.
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     try:
-        return not subprocess.call(command, cwd=ROOT, env=env, stdout=output, stderr=output)
+        status = subprocess.call(command, cwd=ROOT, env=env, stdout=output, stderr=output)
     except OSError:
         return False
+    if status < 0 and output != subprocess.DEVNULL:
+        sys.exit("error: the installation was killed; the same command starts it again.")
+    return status == 0
 
 
 if __name__ == "__main__":

@@ -48,9 +48,10 @@ class Progress:
     def _lines(self, label: str, total: int) -> Iterator[Callable[[int, str], None]]:
         def show(done: int, left: str) -> None:
             now = self._clock()
-            if now - self._said >= max(_SECONDS_BETWEEN_LINES, (now - self._began) / 10):
-                rest = f", {left}" if done < total else ""
-                self.say(f"{label}: {done:,} of {total:,} replications{rest}")
+            if done < total and now - self._said >= max(
+                _SECONDS_BETWEEN_LINES, (now - self._began) / 10
+            ):
+                self.say(f"{label}: {done:,} of {total:,} replications, {left}")
 
         yield show
 

@@ -13,7 +13,7 @@ from overhaul.study.schema import Cluster
 if TYPE_CHECKING:
     from overhaul.execute.local_cluster import Workers
 
-_SECONDS_WORTH_THREADS = 2.5  # loading and starting Dask takes about half of this
+_SECONDS_WORTH_THREADS = 1.5  # loading and starting Dask takes about a third of this
 _TASKS_PER_WORKER = 3
 _LONG_WAIT = 1.0
 
