@@ -30,16 +30,18 @@ def test_the_wheel_runs_shipped_studies_from_any_folder(tmp_path):
         archive.extractall(site)  # all that installing a pure wheel does, scripts apart
     [entry_points] = site.glob("*.dist-info/entry_points.txt")
     assert "overhaul = overhaul.cli:main" in entry_points.read_text()
-    # Numba would compile the engine again for its new place.
-    elsewhere = {"cwd": tmp_path, "env": {"PYTHONPATH": str(site), "NUMBA_DISABLE_JIT": "1"}}
+    package = ROOT / "pipeline"
+    sources = [path for path in package.rglob("*.*") if "__pycache__" not in path.parts]
+    assert [path for path in sources if not (site / path.relative_to(package)).exists()] == []
+    elsewhere = {"cwd": tmp_path, "env": {"PYTHONPATH": str(site)}}
     paths = [Path(study["path"]) for study in answer("list", **elsewhere)]
     assert {path.name for path in paths} == {path.name for path in ROOT.glob("studies/*.yaml")}
     assert all(path.is_relative_to(site) for path in paths)
     result = answer("run", "own-simulator", "cluster=serial", "--at", "T=68", **elsewhere)
     assert "own-simulator" in Path(result["report"]).read_text(encoding="utf-8")
-    few = "simulation.replications=10"
-    measures = answer("evaluate", "four-components", few, **elsewhere)["measures"]
-    assert measures["availability"]["mean"] == pytest.approx(0.96081, abs=0.01)
+    # Simulating would compile the engine again, for its new place.
+    checked = answer("check", "age-replacement", "policy=block", **elsewhere)
+    assert "cost_rate" in checked["measures"]
 
 
 @pytest.fixture

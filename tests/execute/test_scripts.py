@@ -39,8 +39,10 @@ print(asyncio.run(cell()).optimum.measures["y"].mean, os.path.basename(__file__)
 CELL = """
 import functools
 import numpy as np
+from scipy import stats
 
-SCALE, TABLE, UNUSED = 2, {"k": np.ones(3), "names": {"a", "b"}}, 0
+SCALE, UNUSED = 2, 0
+TABLE = {"k": np.ones(3), "names": {"a", "b"}, "law": stats.gamma(2)}
 
 class Model:
     offset = 0
@@ -82,6 +84,7 @@ def test_a_script_without_a_guard_runs_once_and_on_two_processes_at_a_time(tmp_p
         ("Model.value = lambda self: 7", 7),
         ("helper = functools.cache(lambda: 2)", 4),
         ("UNUSED = 1", 2),
+        ("np.random.random()", 2),
         (CELL, 2),
     ],
     ids=lambda value: str(value).strip()[:12],

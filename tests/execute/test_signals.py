@@ -22,6 +22,13 @@ if x == 3 and (HERE / "stall").exists():
     (HERE / "stalled").touch()
     time.sleep(600)
 """
+HOLDING_THE_GIL = """
+if x == 3 and (HERE / "stall").exists():
+    import ctypes
+    time.sleep(2)  # lets earlier results out
+    (HERE / "stalled").touch()
+    ctypes.PyDLL(None).sleep(600)
+"""
 # Loaded by every process of the run. It notes, and prevents, any use of another address.
 WATCH = """
 import pathlib, sys
@@ -94,9 +101,10 @@ def stalled_run(study, kind):
 
 
 def test_after_kill_9_no_worker_is_left_and_a_new_run_ends_as_if_uninterrupted(tmp_path):
-    study = function_study(tmp_path, STALLING)
+    study = function_study(tmp_path, HOLDING_THE_GIL if sys.platform == "linux" else STALLING)
     with stalled_run(study, "local") as run:
         assert run.children()
+        time.sleep(0.2)
         run.kill()
     resumed = overhaul.run(study, SERIAL, out=tmp_path / "out")
     whole = overhaul.run(study, SERIAL, out=tmp_path / "whole")

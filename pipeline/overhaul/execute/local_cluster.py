@@ -135,6 +135,9 @@ class _InProcess(WorkerPlugin):
         self._pickled = cloudpickle.dumps(simulator)
         self._simulator: Simulator | None = None
 
+    def setup(self, worker: object) -> None:
+        surroundings.die_with_parent()
+
     def perform(self, task: list[Piece]) -> Outcome:
         self._simulator = self._simulator or cloudpickle.loads(self._pickled)
         try:

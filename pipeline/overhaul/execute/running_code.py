@@ -14,6 +14,8 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from overhaul.execute.sources import digest, sources_of
 
 
@@ -66,6 +68,8 @@ class _Reach:
         if isinstance(part, ModuleType):
             self.modules.add(part.__name__)
             return [part.__name__]
+        if part is np.random.mtrand._rand:
+            return []  # every SciPy distribution holds it, and each process seeds it anew
         if isinstance(part, set | frozenset):
             return sorted(map(self.digest_of, part))
         if isinstance(part, CodeType):

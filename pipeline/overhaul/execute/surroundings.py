@@ -1,5 +1,6 @@
-"""What is set aside in the calling process while it has workers."""
+"""How the calling process and its workers are kept from disturbing each other."""
 
+import ctypes
 import logging
 import os
 import signal
@@ -9,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
 from typing import Any
+
+_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
@@ -69,3 +72,9 @@ def children_deaf_to_interrupts() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def die_with_parent() -> None:
+    """Dask's own watch on the parent is a thread, which a function that holds the GIL starves."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
