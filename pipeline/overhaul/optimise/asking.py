@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from overhaul.dataset.batches import SIZES, replications_in
 from overhaul.dataset.estimates import SEARCH, Estimate, estimate_of, mean_and_error
 from overhaul.space import Array, Point, Value
+from overhaul.surrogate.weights import weights_on
 
 T = TypeVar("T")
 Key = tuple[tuple[str, Value], ...]
@@ -52,12 +53,18 @@ class Observed:
         with np.errstate(all="ignore"):
             return estimate_of(values[row] - values[other], self._sizes)
 
-    def roughness(self, name: str) -> float:
-        """The typical error that is left when the part common to all points is taken out."""
-        values = self.resampled[name]
-        with np.errstate(all="ignore"):
-            errors = mean_and_error(values - np.median(values, axis=0), self._sizes)[1]
-        return float(np.median(np.nan_to_num(errors, posinf=0)))
+    def roughness(self, name: str, basis: Array) -> float:
+        """The RMS error that is left when its part along the basis's columns is taken out.
+
+        Points count by their precision, as they do in a fit.
+        """
+        errors = self.errors(name)
+        if len(errors) <= basis.shape[1] or not np.isfinite(errors).all():
+            return 0.0
+        roots = np.sqrt(weights_on("plain", self.means(name), errors))[:, None]
+        noise = (self.resampled[name] - self.means(name)[:, None]) * roots
+        noise -= basis * roots @ np.linalg.lstsq(basis * roots, noise)[0]
+        return float(np.sqrt(np.mean(mean_and_error(noise, self._sizes)[1] ** 2)))
 
     def only(self, rows: NDArray[np.bool_]) -> "Observed":
         points = [point for point, kept in zip(self.points, rows, strict=True) if kept]
@@ -94,6 +101,11 @@ class Meter:
     def cost(self, points: Sequence[Point], batches: int, stream: int = SEARCH) -> int:
         held = (self._batches.get((key, stream), 0) for key in set(map(key_of, points)))
         return sum(max(replications_in(batches) - replications_in(count), 0) for count in held)
+
+    def held(self, points: Sequence[Point]) -> int:
+        """The replications that the search has had at these points."""
+        counts = (self._batches.get((key, SEARCH), 0) for key in set(map(key_of, points)))
+        return sum(map(replications_in, counts))
 
     def ask(
         self,

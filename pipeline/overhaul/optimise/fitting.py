@@ -17,7 +17,9 @@ from overhaul.surrogate.selection import fit_surface
 from overhaul.surrogate.surface import Surface
 
 _NEAR = 4.0  # standard errors within which a constraint may turn out to bind
-_CLEAR_SIGNAL = 6.0
+_WITHIN_NOISE = 1.5  # times the noise about a plane: no evidence against a surface
+_FAR_PAST_NOISE = 4.0
+_CLEAR_SIGNAL = 10.0
 
 
 class Fit:
@@ -33,6 +35,9 @@ class Fit:
         self.observed = observed.only(usable)
         self.matrix = window.encode(self.observed.points)
         self.domain = _within_data(window, self.matrix)
+        with np.errstate(all="ignore"):
+            unit = np.nan_to_num(window.to_unit(self.matrix), posinf=0, neginf=0)
+        self._plane = np.column_stack([np.ones(len(unit)), unit])
         self.surfaces = {name: self._surface(name) for name in brief.inputs}
 
     def predict(self, target: Target, matrix: Array, offset: float = 0.0) -> Array:
@@ -74,22 +79,23 @@ class Fit:
         return not self.at(margin, point) > _NEAR * doubt
 
     def should_shrink(self, point: Point, noise_factor: float) -> bool:
-        """Yes if the surfaces miss by more than noise, or a smaller window would still show shape.
+        """A smaller window fits better, but too small a one shows nothing but noise.
 
-        Later rounds will have `noise_factor` times this round's noise.
+        The last round will have `noise_factor` times this round's noise.
         """
         binding = [margin for margin in self.brief.margins if self.may_bind(margin, point)]
-        clear = True
+        all_clear = True
         for target in (self.objective, *binding):
-            roughness = self.observed.roughness(target.name)
-            if self.misfit(target) > roughness:
-                return True
+            roughness = self.observed.roughness(target.name, self._plane)
             # A bowl flattens with the square of its width. A constraint must stay within reach
             # when it is levelled, which moves it by its whole error.
-            signal = np.std(self.observed.means(target.name)) * SHRINK**2
+            signal = float(np.std(self.observed.means(target.name))) * SHRINK**2
             noise = roughness if target is self.objective else self.error_near(target, point)
-            clear &= bool(signal > _CLEAR_SIGNAL * noise * noise_factor)
-        return clear
+            is_visible = signal > _CLEAR_SIGNAL / 2 * noise * noise_factor
+            if self.misfit(target) > (_WITHIN_NOISE if is_visible else _FAR_PAST_NOISE) * roughness:
+                return True
+            all_clear &= signal > _CLEAR_SIGNAL * noise * noise_factor
+        return all_clear
 
     def finding(self, point: Point) -> Finding:
         """With a surface for every measure that is to be shown."""
@@ -120,6 +126,7 @@ class Fit:
             forms=brief.forms,
             monotone=brief.monotone.get(name),
             limits=(low, high) if is_within else (-math.inf, math.inf),
+            noise=_WITHIN_NOISE * self.observed.roughness(name, self._plane),
         )
 
 

@@ -63,14 +63,14 @@ class _Search:
                 return fit, solution.point
             window = yield from self._next_window(fit, solution.point, plan.rounds - number)
             number += 1
-            points = windows.design_in(window, brief.seed + number)
-            cost = self.meter.cost(points, plan.batches_for_round(number, len(points)))
+            points = windows.design_in(window, plan.later_points, brief.seed + number)
+            cost = self.meter.cost(points, plan.batches_for_round(number, points))
             if (cost == 0 and window == fit.window) or cost > plan.spare or not points:
                 return fit, solution.point
 
     def _simulate(self, number: int, points: list[Point]) -> Asking[int]:
         label = f"Round {number} of {self.plan.rounds}"
-        batches = self.plan.batches_for_round(number, len(points))
+        batches = self.plan.batches_for_round(number, points)
         if precision := self.brief.effort.precision:
             asking = reach_precision(self.meter, label, points, batches, precision, SEARCH)
             batches, precise = yield from asking

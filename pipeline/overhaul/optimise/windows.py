@@ -50,9 +50,9 @@ def _next_range(whole: Range, part: Range, centre: float, shrink: bool) -> Range
     return replace(whole, low=low, high=high)
 
 
-def design_in(window: Space, seed: int) -> list[Point]:
+def design_in(window: Space, points: int, seed: int) -> list[Point]:
     try:
-        return on_round_numbers(build_design(Recipe(), window, seed), window)
+        return on_round_numbers(build_design(Recipe(points=points), window, seed), window)
     except StudyError:
         return []  # the constraints leave too thin a part of it
 
@@ -92,7 +92,7 @@ def holds(window: Space, matrix: Array) -> NDArray[np.bool_]:
 
 def enough_for(window: Space) -> int:
     """The fewest points that a surface over the window should rest on."""
-    return math.ceil(0.7 * default_points(window))
+    return math.ceil(0.65 * default_points(window))
 
 
 def points_for(window: Space, points: Sequence[Point]) -> list[Point]:

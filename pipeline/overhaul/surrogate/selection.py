@@ -41,12 +41,16 @@ def fit_surface(
     forms: Sequence[str] | None = None,
     monotone: Mapping[str, int] | None = None,
     limits: tuple[float, float] = UNLIMITED,
+    noise: float = 0.0,
 ) -> Surface:
     """The simplest of `forms` that predicts held-out points about as well as any.
 
     `errors` are the standard errors of `means`, and may be zero or NaN. `monotone` gives +1 or -1
     for the variables in which the measure can only rise or fall. `limits` is the range that the
     measure can take. If none of `forms` can be used, the surface is linear, or else constant.
+
+    A held-out error within `noise` ties with the least. Common random numbers make noise smooth,
+    so a flexible form can predict it at held-out points and yet be farther from the truth.
     """
     wanted = FORMS if forms is None else tuple(forms)
     for form in wanted:
@@ -56,7 +60,7 @@ def fit_surface(
     sample = Sample(space, matrix, means, errors, monotone or {}, limits)
     # One thread is faster on matrices this small, and sums in the same order on any machine.
     with _thread_pools().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
-        contest = _Contest(sample)
+        contest = _Contest(sample, noise)
         chosen, written = contest.run(wanted)
         return _surface(name, contest, chosen, written)
 
@@ -64,8 +68,8 @@ def fit_surface(
 class _Contest:
     """The trials of one sample."""
 
-    def __init__(self, sample: Sample) -> None:
-        self.sample = sample
+    def __init__(self, sample: Sample, noise: float) -> None:
+        self.sample, self.noise = sample, noise
         self.probes = Probes(sample)
         self.trials: list[Trial] = []
 
@@ -111,7 +115,7 @@ class _Contest:
         contenders = self._standing()
         if scored := [trial for trial in contenders if math.isfinite(trial.score)]:
             bar = NEAR_TIE * min(trial.score for trial in scored) + _rounding(self.sample.means)
-            contenders = [trial for trial in scored if trial.score <= bar]
+            contenders = [trial for trial in scored if trial.score <= max(bar, self.noise)]
         return min(contenders, key=_complexity)
 
 
