@@ -155,7 +155,8 @@ def test_evaluate_spends_each_kind_of_effort_on_its_one_point():
     assert spent("replications=101").replications == 105
     assert spent("budget=104").replications == 100
     precise = spent("precision=0.02")
-    assert 0.015 < precise.measures["cost_rate"].half_width / age_rate(68) <= 0.0205
+    rate = precise.measures["cost_rate"]
+    assert 0.02 / math.sqrt(2) < rate.half_width / rate.mean <= 0.02  # not twice too many
     capped = spent("precision={relative:0.001,max:500}")
     assert capped.replications == 500
     assert "precision was not reached" in capped.warnings[0]

@@ -60,7 +60,9 @@ def reach_precision(
         has = replications_in(batches)
         if needed <= has or batches >= most:
             return batches, needed <= has
-        batches = min(covering(min(_SPARE * needed, _MOST_GROWTH * has)), most)
+        # A long step stops short, so that the last one is planned from a good variance.
+        aim = _SPARE * needed if needed < 4 * has else min(needed / 2, _MOST_GROWTH * has)
+        batches = min(covering(aim), most)
 
 
 def replications_needed(observed: Observed, names: Sequence[str], relative: float) -> float:
