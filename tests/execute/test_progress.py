@@ -28,12 +28,21 @@ def test_a_log_gets_few_lines_for_a_day_of_work(capsys):
             now += 1
             advance(1)
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "Round 1: 10 of 86,400 replications, 24.0 h left"
+    assert lines[0] == "Round 1: 11 of 86,400 replications, 24.0 h left"
     assert 10 < len(lines) < 100
 
 
+def test_a_slow_start_does_not_count_towards_the_time_left(capsys):
+    now = 0.0
+    with Progress(shown=True, clock=lambda: now).stage("Round 1", 1000) as advance:
+        for seconds, replications in [(60, 1), *[(1, 1)] * 2, *[(1, 20)] * 8]:
+            now += seconds
+            advance(replications)
+    assert capsys.readouterr().err == "Round 1: 163 of 1,000 replications, 42 s left\n"
+
+
 def test_a_terminal_shows_time_left_and_a_chatty_function_stays_out_of_the_json(tmp_path):
-    study = function_study(tmp_path, "time.sleep(0.03); print('chat'); os.write(1, b'raw')")
+    study = function_study(tmp_path, "time.sleep(0.08); print('chat'); os.write(1, b'raw')")
     screen, terminal = pty.openpty()
     with subprocess.Popen(
         [sys.executable, "-m", "overhaul", "evaluate", study, "--at", "x=1", "--json"],

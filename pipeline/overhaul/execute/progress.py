@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _SECONDS_BETWEEN_LINES = 10.0  # at first; a long run waits a tenth of its age
+_SECONDS_TO_FORECAST_FROM = 0.5
 
 Advance = Callable[[int], None]
 
@@ -32,11 +33,15 @@ class Progress:
     @contextmanager
     def stage(self, label: str, total: int) -> Iterator[Advance]:
         began, done = self._clock(), 0
+        forecast = _Forecast()
 
         def advance(replications: int) -> None:
             nonlocal done
+            if not done and not self._replications:
+                self._said = self._clock()  # loading and starting workers is no news
             done += replications
-            show(done, f"{_duration((self._clock() - began) * (total - done) / done)} left")
+            left = forecast.seconds_left(self._clock(), done, total)
+            show(done, "" if left is None else f"{_duration(left)} left")
 
         is_terminal = self.shown and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         with (_bar if is_terminal else self._lines)(label, total) as show:
@@ -48,12 +53,29 @@ class Progress:
     def _lines(self, label: str, total: int) -> Iterator[Callable[[int, str], None]]:
         def show(done: int, left: str) -> None:
             now = self._clock()
-            if done < total and now - self._said >= max(
-                _SECONDS_BETWEEN_LINES, (now - self._began) / 10
-            ):
+            if left and now - self._said >= max(_SECONDS_BETWEEN_LINES, (now - self._began) / 10):
                 self.say(f"{label}: {done:,} of {total:,} replications, {left}")
 
         yield show
+
+
+class _Forecast:
+    """From the later part of a stage: it opens with starting workers, and with tiny batches."""
+
+    def __init__(self) -> None:
+        self._marks: list[tuple[float, int]] = []
+        """The time and the replications done, whenever the stage's age has doubled."""
+
+    def seconds_left(self, now: float, done: int, total: int) -> float | None:
+        marks = self._marks
+        if not marks or now - marks[0][0] >= max(
+            2 * (marks[-1][0] - marks[0][0]), _SECONDS_TO_FORECAST_FROM
+        ):
+            marks.append((now, done))
+        if len(marks) < 2 or done == total:
+            return None
+        then, done_then = marks[-2]
+        return (now - then) * (total - done) / (done - done_then)
 
 
 @contextmanager
