@@ -189,7 +189,9 @@ def test_a_file_past_a_limit(tmp_path, kind):
 
 def test_files_that_each_include_the_next_many_times(tmp_path):
     files = {f"f{i}.yaml": f"defaults: {[f'f{i + 1}'] * 9}" for i in range(12)}
-    assert "over 200 times" in refusal(write(tmp_path, files | {"f12.yaml": PUMP}))
+    assert "over 100 times" in refusal(write(tmp_path, files | {"f12.yaml": PUMP}))
+    files = {"all.yaml": f"defaults: {['f12'] * limits.INCLUDED_FILES}"}
+    assert composed(write(tmp_path, files))["name"] == "all"
 
 
 @pytest.mark.parametrize(

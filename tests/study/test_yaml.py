@@ -1,6 +1,7 @@
 """Reading a study: YAML's traps, encodings, and mappings from Python."""
 
 import codecs
+import importlib
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +14,7 @@ from omegaconf import OmegaConf
 import overhaul
 from overhaul.study.yamlfile import parse_yaml
 from study_cases import PUMP, composed, pump, refusal, write
+from support import ROOT
 
 
 @pytest.mark.parametrize(
@@ -134,6 +136,14 @@ def test_python_objects_read_as_the_values_they_stand_for(tmp_path):
     assert checked.study["simulation"] == {"horizon": 1000.0, "seed": 3, "replications": 50}
     assert type(checked.study["name"]) is str
     assert checked.study["system"]["suspend"] is True
+
+
+def test_a_function_stands_for_its_name(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "studies")
+    study = composed("own-simulator", "cluster=serial")
+    assert "at the top level of a module" in refusal(study | {"simulator": {"function": lambda: 1}})
+    imported = importlib.import_module("replacement_cycles")
+    assert composed(study | {"simulator": {"function": imported.simulate}}) == study
 
 
 def test_a_mapping_is_left_as_it_was():

@@ -21,6 +21,7 @@ from overhaul.textfile import read_text
 
 GROUPS = ("policy", "design", "surrogate", "optimiser", "cluster")
 ROOT, BASE, STUDY = "_root", "_base", "_study"
+_ALWAYS_LOADED = 3 + len(GROUPS)
 NO_HYDRA_KEYS = "Hydra's own settings are not used: --out names the folder, cluster= the workers"
 
 
@@ -69,7 +70,7 @@ class Repository(ConfigRepository):
 
     def load_config(self, config_path: str) -> ConfigResult | None:
         self._loads += 1
-        if self._loads > limits.INCLUDED_FILES:
+        if self._loads > 2 * (limits.INCLUDED_FILES + _ALWAYS_LOADED):  # Hydra loads each twice
             cause = f"the files name each other in a circle, or over {limits.INCLUDED_FILES} times"
             raise StudyError(cause, "defaults")
         if not self.config_exists(config_path):

@@ -8,6 +8,7 @@ import inspect
 import math
 import numbers
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path, PurePath
@@ -100,6 +101,9 @@ def _plainer(part: Any) -> Any:
     if isinstance(part, numbers.Real | Decimal):
         return int(part) if isinstance(part, numbers.Integral) else float(part)
     if inspect.isfunction(part):
+        if getattr(sys.modules.get(part.__module__), part.__qualname__, None) is not part:
+            cause = "must be defined at the top level of a module, so that a later run can find it"
+            raise StudyError(cause, "simulator.function")
         return f"{part.__module__}:{part.__qualname__}"
     if hasattr(part, "dtype") and not isinstance(part, numbers.Complex | type):
         return part.tolist()
