@@ -11,7 +11,10 @@ FOUR_AGES = {"T1": 49.449, "T2": 101.816, "T3": 173.446, "T4": 531.974}
 
 
 def test_each_is_accepted_without_a_warning():
-    warnings = {path.name: overhaul.check(path).warnings for path in EXAMPLES.glob("*.yaml")}
+    warnings = {
+        path.name: overhaul.check(path, ["cluster=serial"]).warnings
+        for path in EXAMPLES.glob("*.yaml")
+    }
     assert warnings
     assert not any(warnings.values()), warnings
 

@@ -98,6 +98,19 @@ def test_a_misspelt_choice_in_a_comparison(echo):
         assert "'chep' is compared with it but is not a choice; did you mean 'cheap'?" in said
 
 
+def test_a_choice_without_its_quotes(echo):
+    said = refusal(echo, "parameters.rate=1 if make == cheap else 2")
+    assert said == "parameters.rate: 'cheap' is a choice, so it needs quotes, as in make == 'cheap'"
+
+
+def test_settings_without_an_effect_are_named():
+    overrides = ["design=sobol", "cluster=serial", "cluster.workers=2"]
+    assert overhaul.check("four-components", overrides).warnings == [
+        "the design is not used, since there are no variables",
+        "cluster.workers is not used, since the cluster is serial",
+    ]
+
+
 def test_a_choice_of_words_reaches_the_engine():
     study = pump(variables={"make": {"choices": ["short", "long"]}}, policy=None)
     study["system"]["components"]["pump"]["life"] = "300 if make == 'long' else 90"

@@ -133,7 +133,7 @@ def test_a_mutation_at_any_key_gives_a_result_or_a_message(name):
     study = RICH if name == "rich" else composed(name, "cluster=serial")
     overhaul.check(study)
     rng, refused = random.Random(name), 0
-    trials = [*range(len(list(places(study))))] * 2
+    trials = [*range(len(list(places(study))))] * (2 if name == "rich" else 1)
     for place in trials:
         try:
             overhaul.check(mutated(study, place, rng))

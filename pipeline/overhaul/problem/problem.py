@@ -16,7 +16,14 @@ from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
 from overhaul.execute.simulator import Simulator, WithScenarios
 from overhaul.problem.measures import MAIN, check_is_number
-from overhaul.problem.relations import check_words, columns_of, conditions_in, margin_of
+from overhaul.problem.relations import (
+    check_attainable,
+    check_words,
+    columns_of,
+    conditions_in,
+    hinting_at_quotes,
+    margin_of,
+)
 from overhaul.problem.scenarios import bind_scenarios
 from overhaul.problem.settings import Settings, calculator
 from overhaul.problem.variants import Variant, bind_variant
@@ -123,7 +130,8 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
     composed = compose(source, overrides, OPTIONS)
     content = composed.content
     study = Study.checked(content, calculator=calculator(content, at))
-    main = bind_variant(study, at, composed.folders)
+    with hinting_at_quotes(study.variables):
+        main = bind_variant(study, at, composed.folders)
     for name in at:
         if name not in main.scope.names:
             cause = unknown(name, main.scope.names, "neither a variable nor a parameter")
@@ -149,6 +157,10 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
         warnings.append(f"left out with its variables: the constraint {to_text(relation)}")
     space = Space(tuple(variable for name, variable in main.variables.items() if name in used))
     space = replace(space, constraints=tuple(margin_of(relation, space) for relation in relations))
+    if not space.variables and (study.design.kind != "auto" or study.design.points):
+        warnings.append("the design is not used, since there are no variables")
+    if study.cluster.kind == "serial" and study.cluster.workers:
+        warnings.append("cluster.workers is not used, since the cluster is serial")
     texts = [to_text(relation) for relation in relations]
     return Problem(study, content, composed.folders, variants, space, texts, conditions, warnings)
 
@@ -172,6 +184,7 @@ def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
                 sides = (substitute(side, main.scope.meaning_of) for side in condition.arguments)
                 relations.append(Call(condition.function, tuple(sides)))
                 check_is_number(relations[-1], main, SUBJECT_TO)
+                check_attainable(condition, relations[-1], main.variables)
             else:
                 conditions.append(condition)
     return list(dict.fromkeys(relations)), conditions

@@ -1,13 +1,15 @@
 """The lines of `subject_to`, and expressions of the variables as functions of a matrix."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from overhaul.errors import StudyError, unknown
 from overhaul.space import Array, Choice, Margin, Space, Variable
-from overhaul.study.expressions import Call, Constant, Name, Node, evaluate, to_text, walk
+from overhaul.study.expressions import Call, Constant, Name, Node, evaluate, names_in, to_text, walk
+from overhaul.study.variables import VariableSpec
 
 INEQUALITIES = ("<", "<=", ">", ">=")
 _CONDITIONS = (*INEQUALITIES, "==", "!=", "or", "not")
@@ -49,6 +51,30 @@ def margin_of(condition: Call, space: Space) -> Margin:
         return larger - smaller + (slack if "=" in condition.function else -slack)
 
     return margin
+
+
+def check_attainable(stated: Call, written: Call, variables: Mapping[str, Variable]) -> None:
+    """Name a condition that no design could meet, where that shows without a search."""
+    names = names_in(written)
+    if not names and not margin_of(written, Space(()))(np.empty((1, 0)))[0] >= 0:
+        raise StudyError(f"{to_text(stated)} does not hold for the parameters' values")
+    if written.function == "==" and any(variables[name].levels == np.inf for name in names):
+        cause = "cannot be met by a search over real numbers; make one of its variables a parameter"
+        raise StudyError(f"{to_text(stated)} {cause}")
+
+
+@contextmanager
+def hinting_at_quotes(specs: Mapping[str, VariableSpec]) -> Iterator[None]:
+    """In `make == premium`, the choice is taken for an unknown name."""
+    try:
+        yield
+    except StudyError as error:
+        for name, spec in specs.items():
+            for word in spec.choices or ():
+                if error.cause.startswith((f"{word!r} is neither", f"{word!r} is unknown here")):
+                    cause = f"{word!r} is a choice, so it needs quotes, as in {name} == {word!r}"
+                    raise StudyError(cause, error.key) from None
+        raise
 
 
 def check_words(nodes: Iterable[Node], variables: Mapping[str, Variable]) -> None:

@@ -80,6 +80,8 @@ def bind_variant(
     simulation = study.simulation
     spans = simulation.horizon or simulation.cycle or not simulation.warm_up.is_constant(0)
     warnings = ["simulation.horizon and warm_up do not reach your own function"] if spans else []
+    if "max_events" in simulation.model_fields_set:
+        warnings.append("simulation.max_events does not reach your own function")
     simulator = FunctionSimulator(find_code(study.simulator.function, folders), scope.parameters)
     return Variant(scope, variables, simulator, [], scaled, warnings=warnings)
 

@@ -1,7 +1,7 @@
 """The base of the schema's sections, and the wording of what is wrong with one."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -76,7 +76,9 @@ class Section(BaseModel):
 
 
 @cache
-def _fields_by_key(section: type[Section]) -> dict[str, str]:
+def _fields_by_key(section: type) -> dict[str, str]:
+    if not issubclass(section, Section):
+        return {}
     return {field.alias or name: name for name, field in section.model_fields.items()}
 
 
@@ -121,26 +123,26 @@ def child_key(parent: str, child: str) -> str:
     return f"{parent}.{child}" if parent and child else parent or child
 
 
-def _children(tree: Any) -> Iterator[tuple[Any, str, Any]]:
+def _children(tree: Any) -> list[tuple[Any, str, Any]]:
     """Those that are given: name, key and value."""
     if isinstance(tree, dict):
-        return ((name, name, child) for name, child in tree.items() if child is not None)
+        return [(name, name, child) for name, child in tree.items() if child is not None]
     if isinstance(tree, tuple):
-        return ((index, str(index), child) for index, child in enumerate(tree))
-    if isinstance(tree, Quantity) or not isinstance(tree, Section):
-        return iter(())
-    values, fields = vars(tree), _fields_by_key(type(tree)).items()
-    return ((name, key, values[name]) for key, name in fields if values[name] is not None)
+        return [(index, str(index), child) for index, child in enumerate(tree)]
+    # Asked by class, since isinstance on pydantic's models is slow enough to show in large systems.
+    fields = _fields_by_key(tree.__class__).items()
+    return [(name, key, x) for key, name in fields if (x := getattr(tree, name)) is not None]
 
 
 def parts_of(tree: Any, key: str) -> list[tuple[str, Any]]:
     """Everything in the tree that is given, with its key."""
-    parts = []
+    parts = [(key, tree)]
 
     def visit(part: Any, path: str) -> None:
-        parts.append((path, part))
         for _, label, child in _children(part):
-            visit(child, child_key(path, label))
+            parts.append((below := child_key(path, label), child))
+            if not isinstance(child, Quantity):
+                visit(child, below)
 
     visit(tree, key)
     return parts
@@ -151,15 +153,14 @@ def rewrite(tree: Tree, change: Callable[[Quantity, str], Quantity], key: str) -
     rewritten: Any = tree
     if isinstance(tree, Quantity):
         rewritten = change(tree, key)
-    elif isinstance(tree, dict | tuple | Section):
+    elif children := _children(tree):
         changed = {
-            name: rewrite(child, change, child_key(key, label))
-            for name, label, child in _children(tree)
+            name: rewrite(child, change, child_key(key, label)) for name, label, child in children
         }
         if isinstance(tree, dict | tuple):
             rewritten = changed if isinstance(tree, dict) else tuple(changed.values())
         else:
-            rewritten = tree.model_copy(update=changed)
+            rewritten = rewritten.model_copy(update=changed)
     return rewritten
 
 

@@ -4,7 +4,6 @@
 twice is an error. Aliases become copies, so changing one place never changes another.
 """
 
-import inspect
 import math
 import numbers
 import re
@@ -12,6 +11,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path, PurePath
+from types import FunctionType
 from typing import Any
 
 import yaml
@@ -100,11 +100,8 @@ def _plainer(part: Any) -> Any:
         return "".join(part) if isinstance(part, str) else str(part)
     if isinstance(part, numbers.Real | Decimal):
         return int(part) if isinstance(part, numbers.Integral) else float(part)
-    if inspect.isfunction(part):
-        if getattr(sys.modules.get(part.__module__), part.__qualname__, None) is not part:
-            cause = "must be defined at the top level of a module, so that a later run can find it"
-            raise StudyError(cause, "simulator.function")
-        return f"{part.__module__}:{part.__qualname__}"
+    if isinstance(part, FunctionType):
+        return _reference_to(part)
     if hasattr(part, "dtype") and not isinstance(part, numbers.Complex | type):
         return part.tolist()
     if isinstance(part, set | frozenset):
@@ -112,6 +109,14 @@ def _plainer(part: Any) -> Any:
     if isinstance(part, range) and part[limits.STUDY_VALUES :]:
         raise _too_large()
     return list(part) if isinstance(part, tuple | list | range) else part
+
+
+def _reference_to(function: FunctionType) -> str:
+    module, name = function.__module__, function.__qualname__
+    if getattr(sys.modules.get(module), name, None) is not function:
+        cause = "must be defined at the top level of a module, so that a later run can find it"
+        raise StudyError(cause, "simulator.function")
+    return f"{module}:{name}"
 
 
 def _too_large() -> StudyError:
