@@ -28,6 +28,8 @@ _KINDS = {
     layout.SWITCHED_IN: "switched_in",
     layout.STRUCK: "shock",
     layout.PILED_UP: "piled_up",
+    layout.DROPPED: "dropped",
+    layout.IN_VAIN: "in_vain",
 }
 
 

@@ -2,11 +2,14 @@
 
 import math
 
-from overhaul.engine.compiler import alarm_at, compiled, component_at, inlined
-from overhaul.engine.laws import cumulative_hazard, time_at_hazard, time_exceeded
+from overhaul.engine.compiler import compiled, component_at, has_extras, inlined
+from overhaul.engine.laws import cumulative_hazard, time_at_hazard
 from overhaul.engine.layout import NONE, Row, Sim
 from overhaul.engine.queue import schedule_ageing
 from overhaul.engine.streams import uniform
+from overhaul.engine.supplies import take
+
+CLEARLY_ABOVE = 1 + 1e-12  # ages that differ by rounding alone go in order of rank
 
 
 @inlined
@@ -22,32 +25,30 @@ def update_age(sim: Sim, unit: Row) -> None:
 @inlined
 def schedule_next(sim: Sim, unit: Row) -> None:
     """Queue the unit's failure or its first alarm. Its `age` must be up to date."""
-    age, rank = unit.fail_age, unit.failure_rank
-    # An alarm must be ahead by more than rounding, or the failure goes first.
-    for index in range(unit.first_alarm, unit.last_alarm):
-        alarm = alarm_at(sim, index)
-        if alarm.age < age * (1 - 1e-12):
-            age, rank = alarm.age, alarm.rank
-    wait = max(age - unit.age, 0.0)
-    if unit.rate != 1:
+    rings_first = unit.ring_age * CLEARLY_ABOVE < unit.fail_age
+    rank = unit.failure_rank + rings_first * (unit.ring_rank - unit.failure_rank)
+    wait = max(min(unit.ring_age, unit.fail_age) - unit.age, 0.0)
+    if has_extras(sim) and unit.rate != 1:
         wait = wait / unit.rate if unit.rate > 0 else math.inf
     schedule_ageing(sim, unit.index, sim.clock + wait, rank)
 
 
 @inlined
 def draw_new_life(sim: Sim, unit: Row) -> None:
-    if unit.is_watched and component_at(sim, unit.component).hazard_formula != NONE:
-        draw_remaining_life(sim, unit)
-        return
-    u = uniform(unit.life_stream)
-    # A life that is sure to end in a planned replacement need not be worked out.
-    unit.fail_age = math.inf if u < unit.skip_below else time_exceeded(unit.life, u)
+    if (
+        has_extras(sim)
+        and unit.is_watched
+        and component_at(sim, unit.component).hazard_formula != NONE
+    ):
+        draw_remaining_life(sim, unit, unit.life_stream)
+    else:
+        unit.fail_age = take(sim, unit.lives, unit.life, unit.life_stream)
 
 
 @compiled
-def draw_remaining_life(sim: Sim, unit: Row) -> None:
+def draw_remaining_life(sim: Sim, unit: Row, stream: Row) -> None:
     """Draw the age at failure, given that the unit works at its present age."""
-    unit.hazard_left = -math.log(uniform(unit.life_stream))
+    unit.hazard_left = -math.log(uniform(stream))
     unit.hazard_factor = 0.0
     set_hazard_factor(unit, component_at(sim, unit.component).hazard_factor)
 

@@ -2,8 +2,8 @@
 
 import math
 
-from overhaul.engine.ageing import age_at_hazard, own_hazard
-from overhaul.engine.compiler import alarm_at, compiled, inlined, time_at
+from overhaul.engine.ageing import CLEARLY_ABOVE, age_at_hazard, own_hazard
+from overhaul.engine.compiler import alarm_at, compiled, time_at
 from overhaul.engine.laws import cumulative_hazard, time_at_hazard, time_at_hazard_rate
 from overhaul.engine.layout import (
     AT_AGE,
@@ -30,14 +30,15 @@ def prepare_alarms(sim: Sim, unit: Row) -> None:
             alarm.age_when_new = alarm.value
         first_ring = min(first_ring, alarm.age_when_new)
     if unit.may_skip_life:
-        unit.skip_below = math.exp(-cumulative_hazard(unit.life, first_ring * (1 + 1e-9)))
+        unit.lives.skip_below = math.exp(-cumulative_hazard(unit.life, first_ring * (1 + 1e-9)))
 
 
-@inlined
+@compiled
 def reset_alarms(sim: Sim, unit: Row) -> None:
     for index in range(unit.first_alarm, unit.last_alarm):
         alarm = alarm_at(sim, index)
         alarm.age, alarm.step = alarm.age_when_new, 0
+    _find_first_ring(sim, unit)
 
 
 @compiled
@@ -51,6 +52,8 @@ def set_next_ring(sim: Sim, unit: Row, alarm: Row) -> None:
         alarm.age += time_at(sim, alarm.first_time + alarm.step).value
     else:
         alarm.age = math.inf
+    unit.is_altered = 1
+    _find_first_ring(sim, unit)
 
 
 @compiled
@@ -70,6 +73,16 @@ def follow_age_change(sim: Sim, unit: Row, old_age: float) -> None:
                 alarm.age, alarm.step = limit, 0
         else:
             alarm.age += unit.age - old_age
+    _find_first_ring(sim, unit)
+
+
+@compiled
+def _find_first_ring(sim: Sim, unit: Row) -> None:
+    unit.ring_age = math.inf
+    for index in range(unit.first_alarm, unit.last_alarm):
+        alarm = alarm_at(sim, index)
+        if alarm.age * CLEARLY_ABOVE < unit.ring_age:
+            unit.ring_age, unit.ring_rank = alarm.age, alarm.rank
 
 
 @compiled

@@ -56,7 +56,9 @@ def _callable_from_kernel(function: Function, inline: bool) -> Function:
         key = function
 
         def generic(self, argument_types: Any, _: Any) -> Any:
-            return lowered(tuple(map(types.unliteral, argument_types))).signature
+            return lowered(
+                tuple(_widened(types.unliteral(each)) for each in argument_types)
+            ).signature
 
     infer_global(function, types.Function(_Typing))
 
@@ -64,9 +66,48 @@ def _callable_from_kernel(function: Function, inline: bool) -> Function:
     def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         if context.active_code_library is not _library():
             context.add_linking_libs([_library()])
+        _keep_small(builder.function)
         return context.call_internal(builder, lowered(signature.args).fndesc, signature, arguments)
 
     return function
+
+
+def _widened(argument: Any) -> Any:
+    """One version of a function serves all signed integers."""
+    return types.int64 if argument in types.signed_domain else argument
+
+
+def _keep_small(function: ir.Function) -> None:
+    """The engine's loops turn once or twice, so unrolling them only costs, as do jump tables."""
+    function.attributes.add("optsize")
+    if "alwaysinline" not in function.attributes:
+        function.attributes.add("noinline")
+    set.add(function.attributes, '"no-jump-tables"="true"')  # llvmlite refuses what it cannot name
+
+
+def _constant_field(context: Any, builder: Any, sim_type: Any, sim: Any, field: str) -> Any:
+    """Read a field, with the promise that no store changes it while the kernel runs."""
+    value = context.get_getattr(sim_type, field)(context, builder, sim_type, sim, field)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def has_extras(sim: Sim) -> bool:
+    """False in a model that needs none of what `tables` lists as extras.
+
+    Code under a test of this knows the answer, so the loop has a copy without the branches that
+    it guards. Put it before any check that most studies would pass over at every event.
+    """
+    return bool(sim.has_extras)
+
+
+type_callable(has_extras)(lambda context: lambda sim: types.boolean)
+
+
+@lower_builtin(has_extras, types.Record)
+def _has_extras(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    value = _constant_field(context, builder, signature.args[0], arguments[0], "has_extras")
+    return builder.icmp_unsigned("!=", value, value.type(0))
 
 
 def _rows_of(table: str) -> Callable[[Sim, Any], Row]:
@@ -82,9 +123,8 @@ def _rows_of(table: str) -> Callable[[Sim, Any], Row]:
     @lower_builtin(row_at, types.Record, types.Integer)
     def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sim_type, index_type = signature.args
-        address = context.get_getattr(sim_type, f"{table}_address")(
-            context, builder, sim_type, arguments[0], f"{table}_address"
-        )
+        _keep_small(builder.function)
+        address = _constant_field(context, builder, sim_type, arguments[0], f"{table}_address")
         rows = builder.inttoptr(address, ir.PointerType(context.get_data_type(record)))
         return builder.gep(rows, [context.cast(builder, arguments[1], index_type, types.intp)])
 
@@ -106,7 +146,8 @@ step_at = _rows_of("steps")
 link_at = _rows_of("links")
 time_at = _rows_of("times")
 tally_at = _rows_of("tallies")
-due_at = _rows_of("due")
+verdict_at = _rows_of("verdicts")
+pick_at = _rows_of("picks")
 key_at = _rows_of("keys")
 gate_stack_at = _rows_of("gate_stack")
 value_stack_at = _rows_of("value_stack")

@@ -4,9 +4,9 @@ import math
 
 from overhaul.engine.ageing import age_of
 from overhaul.engine.clocks import restart_clock
-from overhaul.engine.compiler import clock_at, compiled, due_at, link_at, standby_at, unit_at
+from overhaul.engine.compiler import clock_at, compiled, event_at, link_at, standby_at, unit_at
 from overhaul.engine.layout import AT_CYCLE_TIME, EVERY, Sim
-from overhaul.engine.queue import key_of, schedule
+from overhaul.engine.queue import cancel, key_of, schedule
 
 
 @compiled
@@ -24,7 +24,7 @@ def notice_renewal(sim: Sim) -> None:
 
 @compiled
 def end_cycle_if_as_at_start(sim: Sim) -> None:
-    schedule(sim, sim.cycle_slot, math.inf, 0)
+    cancel(sim, sim.cycle_slot)
     if _all_new(sim) and _clocks_at_zero(sim) and _standbys_as_at_start(sim):
         sim.end_key = key_of(sim, 0.0, 0)
 
@@ -34,9 +34,7 @@ def _all_new(sim: Sim) -> bool:
     # From the last: of units that finish together it is the last to, so most calls end at once.
     for index in range(sim.n_units - 1, -1, -1):
         unit = unit_at(sim, index)
-        if unit.down or age_of(sim, unit) > 0 or unit.life_scale != 1 or unit.repair_scale != 1:
-            return False
-        if unit.repairs or unit.services:
+        if unit.down or age_of(sim, unit) > 0 or unit.repairs or unit.services:
             return False
     return True
 
@@ -45,7 +43,7 @@ def _all_new(sim: Sim) -> bool:
 def _clocks_at_zero(sim: Sim) -> bool:
     for index in range(sim.n_clocks):
         clock = clock_at(sim, index)
-        due = due_at(sim, clock.slot).value
+        due = event_at(sim, clock.rank).due
         if (
             clock.kind == EVERY
             and due < math.inf

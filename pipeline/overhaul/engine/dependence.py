@@ -1,7 +1,5 @@
 """How one unit's fate changes another's: shared load, standby and common shocks."""
 
-import math
-
 from overhaul.engine.ageing import schedule_next, set_hazard_factor, update_age
 from overhaul.engine.agenda import stop
 from overhaul.engine.compiler import compiled, component_at, link_at, tally_at, target_at, unit_at
@@ -16,7 +14,7 @@ from overhaul.engine.layout import (
     Row,
     Sim,
 )
-from overhaul.engine.queue import schedule
+from overhaul.engine.queue import cancel
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note
 
@@ -59,7 +57,7 @@ def switch_over(sim: Sim, standby: Row) -> None:
 @compiled
 def return_to_service(sim: Sim, standby: Row) -> None:
     """Members back from a task fill what is missing, or their old place where the group reverts."""
-    schedule(sim, standby.slot, math.inf, 0)
+    cancel(sim, standby.slot)
     places = standby.needed if standby.reverts else _missing(sim, standby)
     for link in range(standby.first_member, standby.last_member):
         unit = unit_at(sim, link_at(sim, link).value)

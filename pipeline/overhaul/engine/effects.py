@@ -18,11 +18,17 @@ from overhaul.engine.trace import note
 
 @inlined
 def renew(sim: Sim, unit: Row) -> None:
-    unit.age = unit.settled_age = 0.0
-    unit.life_scale = unit.repair_scale = 1.0
-    unit.repairs = unit.services = 0
-    reset_alarms(sim, unit)
+    if unit.is_altered:
+        _forget_past(sim, unit)
+    unit.age = 0.0
     draw_new_life(sim, unit)
+
+
+@compiled
+def _forget_past(sim: Sim, unit: Row) -> None:
+    unit.settled_age, unit.life_scale, unit.repair_scale = 0.0, 1.0, 1.0
+    unit.is_altered = unit.repairs = unit.services = 0
+    reset_alarms(sim, unit)
 
 
 @compiled
@@ -32,11 +38,12 @@ def restore(sim: Sim, unit: Row, task: Row) -> bool:
         return not unit.failed
     if unit.failed and _piles_up(sim, unit):
         return False
+    unit.is_altered = 1
     unit.repairs += unit.failed
     unit.services += 1 - unit.failed
     if unit.effect == MINIMAL:
         if unit.failed:
-            draw_remaining_life(sim, unit)
+            draw_remaining_life(sim, unit, unit.remainder_stream)
         return True
     old_age = unit.age
     if unit.effect == KIJIMA_1:
@@ -50,7 +57,7 @@ def restore(sim: Sim, unit: Row, task: Row) -> bool:
         unit.repair_scale = min(unit.repair_scale * task.repair_factor, 1e100)
     unit.settled_age = unit.age
     follow_age_change(sim, unit, old_age)
-    draw_remaining_life(sim, unit)
+    draw_remaining_life(sim, unit, unit.remainder_stream)
     return True
 
 

@@ -1,12 +1,10 @@
 """A unit's failure, before anything is done about it."""
 
-import math
-
 from overhaul.engine.ageing import update_age
 from overhaul.engine.agenda import put_on_agenda
 from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import FAILED, NONE, RESPOND_TO_FAILURE, Row, Sim
-from overhaul.engine.queue import schedule
+from overhaul.engine.queue import cancel
 from overhaul.engine.structure import set_failed, take_down
 from overhaul.engine.trace import note
 
@@ -25,7 +23,7 @@ def fail(sim: Sim, unit: Row, cause: int) -> None:
 
 @compiled
 def await_response(sim: Sim, unit: Row) -> None:
-    schedule(sim, unit.index, math.inf, 0)
+    cancel(sim, unit.index)
     put_on_agenda(sim, RESPOND_TO_FAILURE, unit.index)
 
 

@@ -25,6 +25,7 @@ from overhaul.engine.layout import NONE, Sim
 from overhaul.engine.loop import run_until
 from overhaul.engine.queue import empty_queue, key_of
 from overhaul.engine.streams import restart
+from overhaul.engine.supplies import restock
 
 
 @compiled
@@ -35,6 +36,9 @@ def run_history(sim: Sim, key: np.uint64) -> None:
     _start_measuring(sim)
     if sim.warm_up > 0:
         run_until(sim, sim.warm_up)
+        if sim.events_left <= 0:
+            stop(sim, layout.TOO_MANY_EVENTS, NONE, NONE)
+            return  # with the counts that say whose events they were
         _start_measuring(sim)
     run_until(sim, sim.warm_up + sim.horizon)
     cycle_ended = sim.end_key == key_of(sim, 0.0, 0)
@@ -49,9 +53,13 @@ def run_history(sim: Sim, key: np.uint64) -> None:
 def _restart_streams(sim: Sim, key: np.uint64) -> None:
     for index in range(sim.n_units):
         restart(unit_at(sim, index).life_stream, key)
+        restart(unit_at(sim, index).remainder_stream, key)
+        restock(unit_at(sim, index).lives)
     for index in range(sim.n_tasks):
         restart(task_at(sim, index).time_stream, key)
-        restart(task_at(sim, index).chance_stream, key)
+        if task_at(sim, index).chance > 0:
+            restart(task_at(sim, index).chance_stream, key)
+        restock(task_at(sim, index).durations)
     for index in range(sim.n_clocks):
         restart(clock_at(sim, index).interval_stream, key)
         restart(clock_at(sim, index).chance_stream, key)
@@ -62,7 +70,7 @@ def _restart_streams(sim: Sim, key: np.uint64) -> None:
 @compiled
 def _start_new(sim: Sim) -> None:
     sim.now = sim.clock = sim.paused = sim.cycle_start = 0.0
-    sim.system_down, sim.events_left = 0, sim.max_events
+    sim.system_down, sim.units_down, sim.events_left = 0, 0, sim.max_events
     empty_queue(sim)
     for index in range(sim.n_gates):
         gate_at(sim, index).count = 0

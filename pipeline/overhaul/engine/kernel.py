@@ -17,6 +17,7 @@ from overhaul.engine.compiler import tally_at, unit_at
 from overhaul.engine.history import run_history
 from overhaul.engine.layout import SIM
 from overhaul.engine.streams import history_key
+from overhaul.engine.structure import tabulate_verdicts
 from overhaul.engine.tables import Tables
 
 _CONFIG: Any = numba.config
@@ -43,8 +44,10 @@ def simulate(
 
 def _run_batches(sims: Any, seed: int, boundaries: NDArray[np.int64], sums: NDArray[Any]) -> None:
     sim = sims[0]
+    tabulate_verdicts(sim)
     for index in range(sim.n_units):
         prepare_alarms(sim, unit_at(sim, index))
+        unit_at(sim, index).is_altered = 1  # so that the first renewal sets everything
     for batch in range(len(boundaries) - 1):
         for replication in range(boundaries[batch], boundaries[batch + 1]):
             run_history(sim, history_key(seed, replication))

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.gamma import gamma_at_hazard, gamma_hazard
 from overhaul.engine.layout import (
@@ -51,7 +53,7 @@ def time_at_hazard(law: Row, hazard: float) -> float:
     if law.kind == UNIFORM:
         return law.a - (law.b - law.a) * math.expm1(-hazard)
     if law.kind == LOGNORMAL:
-        return math.exp(law.a + law.b * normal_at_hazard(hazard))
+        return float(np.exp(law.a + law.b * normal_at_hazard(hazard)))  # may overflow
     if law.kind == NORMAL:
         return max(law.a + law.b * normal_at_hazard(hazard + law.c), 0.0)
     if law.kind == GAMMA:

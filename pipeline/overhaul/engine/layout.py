@@ -2,7 +2,7 @@
 
 A *unit* is one copy of a component. An *order* is a rule as it applies to one source: a unit, or
 the calendar. Fields named `first_x` and `last_x` give a half-open run of rows in another table. In
-each record, what the model fills in comes first and the state of a history after it.
+each list of fields, what the model fills in comes first and the state of a history after it.
 """
 
 from typing import Any
@@ -15,12 +15,24 @@ Sim = Any
 """The `SIM` record, through which every table is reached."""
 
 NONE = -1  # no such row
+CACHE_LINE = 64  # bytes
 
 
-def _record(ints: str = "", reals: str = "", words: str = "", **nested: np.dtype) -> np.dtype:
-    plain = (("i8", ints), ("f8", reals), ("u8", words))
+def _record(
+    ints: str = "", reals: str = "", longs: str = "", words: str = "", **nested: np.dtype
+) -> np.dtype:
+    # Short integers, so that more of a large system stays in the processor's cache.
+    plain = (("i8", longs), ("i4", ints), ("f8", reals), ("u8", words))
     fields = [(name, np.dtype(code)) for code, names in plain for name in names.split()]
     return np.dtype([*fields, *nested.items()], align=True)
+
+
+def _in_cache_lines(*parts: np.dtype) -> np.dtype:
+    """One record of whole cache lines. What every event reads comes first, to fill few."""
+    fields = [(name, part[name]) for part in parts for name in part.names or ()]
+    size = np.dtype(fields, align=True).itemsize
+    lines = (size // CACHE_LINE + 1) | 1  # an even number would crowd the rows into half the cache
+    return np.dtype([*fields, ("padding", f"S{lines * CACHE_LINE - size}")], align=True)
 
 
 # Laws, with what their fields a, b and c hold.
@@ -35,6 +47,13 @@ TRIANGULAR = 7  # low, high, mode
 LAW = _record("kind", "a b c")
 
 STREAM = _record(words="name state")
+DRAWS_AHEAD = 20
+# A life whose number is below `skip_below` outlasts the unit's planned replacement, so it need not
+# be worked out.
+SUPPLY = _record(
+    "left", "upcoming skip_below", "expected drawn", ahead=np.dtype(("f8", (DRAWS_AHEAD,)))
+)
+PICK = _record("index", "u")  # a draw that has still to be worked out from its number
 
 # Effects of a task, with what the task's fields `factor` and `repair_factor` hold.
 REPLACE = 0
@@ -44,30 +63,33 @@ KIJIMA_2 = 3  # share kept of the whole age
 QUASI_RENEWAL = 4  # scale of the next life; scale of the next repair
 NO_EFFECT = 5
 
-TASK = _record(
+TASK = _in_cache_lines(
     # With probability `chance` the task replaces; otherwise it has `effect`.
-    ints="effect is_job takes_longest first_weight last_weight tally",
-    reals="chance factor repair_factor  starts",
-    time=LAW,
-    time_stream=STREAM,
-    chance_stream=STREAM,
+    _record("effect is_job first_weight last_weight", "chance  starts", time=LAW),
+    _record(durations=SUPPLY, time_stream=STREAM, chance_stream=STREAM),
+    _record("takes_longest tally", "factor repair_factor"),
 )
 WEIGHT = _record("formula tally")
 
-UNIT = _record(
-    ints="""
-        index component corrective standby is_watched failure_rank
-        first_edge last_edge first_alarm last_alarm first_response last_response
-        tally pile_up_tally may_skip_life
-        down failed task effect repairs services repairs_in_no_time stopped_system in_service
-    """,
-    reals="""
-        skip_below
-        age since rate fail_age settled_age life_scale repair_scale repaired_at
-        hazard_factor hazard_left hazard_mark down_since failures downtime
-    """,
-    life=LAW,
-    life_stream=STREAM,
+UNIT = _in_cache_lines(
+    # `only_gate` is NONE unless the unit is an input of just one. `ring_` fields repeat those of
+    # the alarm that rings first. `is_altered` says that a renewal has more to undo than age.
+    _record(
+        """
+        index only_gate corrective is_watched failure_rank first_response last_response
+        down failed task effect is_altered ring_rank stopped_system in_service
+        """,
+        "age since rate fail_age ring_age down_since downtime failures",
+    ),
+    _record(lives=SUPPLY, life=LAW, life_stream=STREAM, remainder_stream=STREAM),
+    _record(
+        """
+        component standby tally pile_up_tally may_skip_life
+        first_edge last_edge first_alarm last_alarm
+        """,
+        "settled_age life_scale repair_scale repaired_at hazard_factor hazard_left hazard_mark",
+        "repairs services repairs_in_no_time",
+    ),
 )
 COMPONENT = _record(
     "first_unit last_unit hazard_formula first_watcher last_watcher  down failed queued",
@@ -85,8 +107,9 @@ AT_LISTED_INTERVALS = 3
 AT_SHRINKING_INTERVALS = 4
 ALARM = _record(
     # `task` is set when the order does no more than start that task on the alarm's own unit.
-    ints="kind order task rank first_time last_time  step",
+    ints="kind order task rank first_time last_time",
     reals="value ratio  age_when_new age",
+    longs="step",
 )
 
 # Clocks: the triggers that follow the calendar.
@@ -95,8 +118,9 @@ AT_TIMES = 1
 AT_CYCLE_TIME = 2
 SHOCK = 3
 CLOCK = _record(
-    ints="kind order rank slot first_time last_time tally  step",
+    ints="kind order rank slot first_time last_time tally",
     reals="first period chance  origin",
+    longs="step",
     interval=LAW,
     interval_stream=STREAM,
     chance_stream=STREAM,
@@ -126,7 +150,7 @@ FAILURE = 2
 ALARM_RINGS = 3
 CLOCK_STRIKES = 4
 CYCLE_ENDS = 5
-EVENT = _record("kind index slot alarm")
+EVENT = _record("kind index alarm task", "due")  # `task` repeats the alarm's
 
 # Consequences, settled at the instant of their cause before any other event.
 RESPOND_TO_FAILURE = 0
@@ -146,7 +170,7 @@ CONSEQUENCE = _record("kind index")
 STEP = _record("code index", "value")
 
 # Entries of a trace.
-FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP = range(7)
+FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP, DROPPED, IN_VAIN = range(9)
 FAILED_SWITCH = -2  # in place of the rule or shock behind a failure
 ENTRY = _record("what unit task rule unit_down system_down", "time age")
 
@@ -162,7 +186,6 @@ SPAN, DOWNTIME, SYSTEM_FAILURES, SURVIVED = range(4)
 
 INDEX = _record("value")
 REAL = _record(reals="value")
-WORD = _record(words="value")
 
 TABLES = {
     "units": UNIT,
@@ -181,8 +204,9 @@ TABLES = {
     "times": REAL,
     # Working space.
     "tallies": REAL,
-    "due": REAL,
-    "keys": WORD,
+    "verdicts": INDEX,  # in a small system: whether it is down, for each set of units down
+    "picks": PICK,
+    "keys": REAL,
     "gate_stack": INDEX,
     "value_stack": REAL,
     "agenda": CONSEQUENCE,
@@ -190,12 +214,12 @@ TABLES = {
 }
 
 SIM = _record(
-    ints="""
+    longs="""
         suspends ends_with_cycle tracks_cycles max_events max_repairs_in_no_time
-        leaves ageing_tree cycle_slot cycle_rank
-        system_down events_left agenda_head agenda_tail traced fault culprit accomplice
+        has_extras leaves ageing_tree cycle_slot cycle_rank
+        system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
     """
     + " ".join(f"n_{table}" for table in TABLES),
     reals="warm_up horizon  now clock paused cycle_start downtime failures",
-    words="rank_mask  end_key " + " ".join(f"{table}_address" for table in TABLES),
+    words="rank_mask key_offset  end_key " + " ".join(f"{table}_address" for table in TABLES),
 )

@@ -13,6 +13,7 @@ from overhaul.engine.compiler import (
     compiled,
     component_at,
     event_at,
+    has_extras,
     inlined,
     order_at,
     standby_at,
@@ -31,6 +32,15 @@ from overhaul.engine.tasks import complete_task, start_task
 def run_until(sim: Sim, end: float) -> None:
     """Play the events before `end`. Those at `end` itself belong to what follows."""
     sim.end_key = key_of(sim, end, 0)
+    # Each call becomes a copy of the loop, and this one sheds every branch for extras.
+    if not has_extras(sim):
+        _play(sim, end)
+        return
+    _play(sim, end)
+
+
+@inlined
+def _play(sim: Sim, end: float) -> None:
     while sim.events_left > 0:
         key, time = earliest(sim)
         if key >= sim.end_key:
@@ -39,13 +49,14 @@ def run_until(sim: Sim, end: float) -> None:
             return
         sim.events_left -= 1
         advance(sim, time)
-        event = event_at(sim, rank_of(sim, key))
-        if event.kind == layout.COMPLETION:
-            complete_task(sim, unit_at(sim, event.index))
+        rank = rank_of(sim, key)
+        event = event_at(sim, rank)
+        if rank < sim.n_units:  # a completion, known without waiting for its row
+            complete_task(sim, unit_at(sim, rank))
         elif event.kind == layout.FAILURE:
             _on_failure(sim, unit_at(sim, event.index))
         elif event.kind == layout.ALARM_RINGS:
-            _on_alarm(sim, unit_at(sim, event.index), alarm_at(sim, event.alarm))
+            _on_alarm(sim, unit_at(sim, event.index), alarm_at(sim, event.alarm), event.task)
         elif event.kind == layout.CLOCK_STRIKES:
             _on_clock(sim, clock_at(sim, event.index))
         elif event.kind == layout.RETURN_TO_SERVICE:
@@ -67,10 +78,11 @@ def _on_failure(sim: Sim, unit: Row) -> None:
 
 
 @inlined
-def _on_alarm(sim: Sim, unit: Row, alarm: Row) -> None:
-    unit.age, unit.since = max(alarm.age, unit.age), sim.clock
-    if alarm.task != NONE:
-        start_task(sim, unit, alarm.task, order_at(sim, alarm.order).rule)
+def _on_alarm(sim: Sim, unit: Row, alarm: Row, task: int) -> None:
+    unit.age, unit.since = max(unit.ring_age, unit.age), sim.clock
+    if task != NONE:
+        rule = order_at(sim, alarm.order).rule if has_extras(sim) else NONE
+        start_task(sim, unit, task, rule)
     else:
         _ring(sim, unit, alarm)
 

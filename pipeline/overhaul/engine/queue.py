@@ -1,8 +1,8 @@
 """The pending events: one slot for each unit, clock and standby group, in a tournament tree.
 
-A key is a time's bits, rounded, with the event's rank in the lowest. A match is then one integer
-minimum without a branch, and times that differ by rounding alone (0.1 * 3 and 0.3) count as
-simultaneous and go in order of rank.
+A key is a time's bits, rounded, with the event's rank in the lowest. Times that differ by rounding
+alone (0.1 * 3 and 0.3) then count as simultaneous and go in order of rank. The tree holds keys as
+floats, which sort as their bits do, so that a match is one instruction.
 
 Where ageing stops while the system is down, failures and alarms wait in a second tree, on the
 operating clock, so that stopping the clock costs the same however many units there are.
@@ -12,67 +12,93 @@ import math
 
 import numpy as np
 
-from overhaul.engine.compiler import due_at, event_at, inlined, key_at
+from overhaul.engine.compiler import compiled, event_at, has_extras, inlined, key_at
 from overhaul.engine.layout import Sim
 
 CALENDAR = 0  # where the calendar's tree begins; the other begins at `sim.ageing_tree`
+_NEVER = 1e307  # infinity with a rank in it would not be a number
+
+
+@inlined
+def _suspends(sim: Sim) -> bool:
+    return has_extras(sim) and sim.suspends != 0
 
 
 @inlined
 def key_of(sim: Sim, time: float, rank: int) -> np.uint64:
-    bits = np.float64(time).view(np.uint64) + (sim.rank_mask >> np.uint64(1))
+    bits = np.float64(min(time, _NEVER)).view(np.uint64) + sim.key_offset
     return (bits & ~sim.rank_mask) | np.uint64(rank)
 
 
 @inlined
 def _place(sim: Sim, tree: int, slot: int, key: np.uint64) -> None:
-    node = sim.leaves + slot
-    while node > 1:
-        key_at(sim, tree + node).value = key
-        key = min(key, key_at(sim, tree + (node ^ 1)).value)
-        node >>= 1
-    key_at(sim, tree + 1).value = key
+    node, winner = sim.leaves + slot, np.uint64(key).view(np.float64)
+    while node > 3:  # two rounds a turn, since a round costs little more than the turn itself
+        winner = _match(sim, tree, node >> 1, _match(sim, tree, node, winner))
+        node >>= 2
+    if node > 1:
+        winner = _match(sim, tree, node, winner)
+    key_at(sim, tree + 1).value = winner
+
+
+@inlined
+def _match(sim: Sim, tree: int, node: int, key: np.float64) -> np.float64:
+    key_at(sim, tree + node).value = key
+    rival = key_at(sim, tree + (node ^ 1)).value
+    return key if key < rival else rival
+
+
+@inlined
+def _winner(sim: Sim, tree: int) -> np.uint64:
+    return np.float64(key_at(sim, tree + 1).value).view(np.uint64)
+
+
+@compiled
+def cancel(sim: Sim, slot: int) -> None:
+    _place(sim, CALENDAR, slot, key_of(sim, math.inf, 0))
+    if _suspends(sim):
+        _place(sim, sim.ageing_tree, slot, key_of(sim, math.inf, 0))
 
 
 @inlined
 def schedule(sim: Sim, slot: int, time: float, rank: int) -> None:
     """Replace the slot's event by one at this calendar time."""
-    if sim.suspends:
+    if _suspends(sim):
         _place(sim, sim.ageing_tree, slot, key_of(sim, math.inf, 0))
-    due_at(sim, slot).value = time
+    event_at(sim, rank).due = time
     _place(sim, CALENDAR, slot, key_of(sim, time, rank))
 
 
 @inlined
 def schedule_ageing(sim: Sim, slot: int, clock: float, rank: int) -> None:
     """Replace the slot's event by one at this reading of the operating clock."""
-    if sim.suspends:
+    if _suspends(sim):
         _place(sim, CALENDAR, slot, key_of(sim, math.inf, 0))
-    due_at(sim, slot).value = clock
-    _place(sim, sim.ageing_tree, slot, key_of(sim, clock, rank))
+    event_at(sim, rank).due = clock
+    _place(sim, sim.ageing_tree if _suspends(sim) else CALENDAR, slot, key_of(sim, clock, rank))
 
 
 @inlined
 def empty_queue(sim: Sim) -> None:
     for node in range(sim.n_keys):
-        key_at(sim, node).value = key_of(sim, math.inf, 0)
+        key_at(sim, node).value = np.uint64(key_of(sim, math.inf, 0)).view(np.float64)
 
 
 @inlined
 def earliest(sim: Sim) -> tuple[np.uint64, float]:
     """The key and the calendar time of the next event."""
-    key = key_at(sim, CALENDAR + 1).value
-    time = due_at(sim, event_at(sim, rank_of(sim, key)).slot).value
-    if not sim.suspends:
+    key = _winner(sim, CALENDAR)
+    time = event_at(sim, rank_of(sim, key)).due
+    if not _suspends(sim):
         return key, time
-    ageing_key = key_at(sim, sim.ageing_tree + 1).value
+    ageing_key = _winner(sim, sim.ageing_tree)
     rank = rank_of(sim, ageing_key)
     if ageing_key <= key_of(sim, sim.clock, rank):
         ageing_time = sim.now  # due already, so it happens even with the clock stopped
     elif sim.system_down or ageing_key >= key_of(sim, math.inf, 0):
         return key, time
     else:
-        ageing_time = due_at(sim, event_at(sim, rank).slot).value + sim.paused
+        ageing_time = event_at(sim, rank).due + sim.paused
     ageing_key = key_of(sim, ageing_time, rank)
     return (ageing_key, ageing_time) if ageing_key < key else (key, time)
 
@@ -86,12 +112,12 @@ def rank_of(sim: Sim, key: np.uint64) -> int:
 def advance(sim: Sim, time: float) -> None:
     """Move the calendar and the operating clock on to this time."""
     time = max(time, sim.now)
-    down_for = (time - sim.now) * sim.system_down
-    sim.downtime += down_for
-    if not sim.suspends:
+    if sim.system_down:
+        sim.downtime += time - sim.now
+    if not _suspends(sim):
         sim.clock = time
     elif sim.system_down:
-        sim.paused += down_for
+        sim.paused += time - sim.now
     elif time > sim.now:
         sim.clock = max(time - sim.paused, sim.clock)
     sim.now = time

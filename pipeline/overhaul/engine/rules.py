@@ -101,7 +101,7 @@ def _start_chosen(sim: Sim, order: Row) -> None:
         if not job_started:
             job, job_started = task_at(sim, order.job), True
             charge(sim, job, NONE)
-            duration = _longest_task(sim, order) if job.takes_longest else draw_duration(job)
+            duration = _longest_task(sim, order) if job.takes_longest else draw_duration(sim, job)
             effect = draw_effect(job)
         tally_at(sim, target.tally + unit.failed).value += 1
         update_age(sim, unit)
@@ -124,7 +124,9 @@ def _longest_task(sim: Sim, order: Row) -> float:
         unit = unit_at(sim, target.unit)
         if target.chosen == order.job and _is_free(sim, unit, order):
             own = task_at(sim, target.task_if_failed if unit.failed else target.task_if_working)
-            longest = max(longest, draw_duration(own) * (unit.repair_scale if unit.failed else 1.0))
+            longest = max(
+                longest, draw_duration(sim, own) * (unit.repair_scale if unit.failed else 1.0)
+            )
     return longest
 
 

@@ -6,9 +6,12 @@ from overhaul.engine.compiler import (
     component_at,
     gate_at,
     gate_stack_at,
+    has_extras,
     inlined,
     link_at,
     standby_at,
+    unit_at,
+    verdict_at,
 )
 from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
 from overhaul.engine.queue import schedule
@@ -19,8 +22,8 @@ def take_down(sim: Sim, unit: Row) -> None:
     """The unit's `age` must be up to date: it stands still from here."""
     unit.down = 1
     unit.down_since = sim.now
-    _propagate(sim, unit, 1)
-    if unit.is_watched:
+    _judge_system(sim, unit, 1)
+    if has_extras(sim) and unit.is_watched:
         _tell_watchers(sim, unit, 1)
 
 
@@ -29,20 +32,48 @@ def bring_up(sim: Sim, unit: Row) -> None:
     unit.down = 0
     unit.since = sim.clock
     unit.downtime += sim.now - unit.down_since
-    _propagate(sim, unit, -1)
-    if unit.is_watched:
+    _judge_system(sim, unit, -1)
+    if has_extras(sim) and unit.is_watched:
         _tell_watchers(sim, unit, -1)
 
 
 @inlined
 def set_failed(sim: Sim, unit: Row, failed: int) -> None:
-    if unit.is_watched:
+    if has_extras(sim) and unit.is_watched:
         component_at(sim, unit.component).failed += failed - unit.failed
         _reconsider_loads(sim, unit)
     unit.failed = failed
 
 
 @inlined
+def _judge_system(sim: Sim, unit: Row, step: int) -> None:
+    # Looking the answer up spares a small system the branches of the walk through its gates.
+    if sim.n_verdicts:
+        sim.units_down ^= 1 << int(unit.index)
+        sim.system_down = verdict_at(sim, sim.units_down).value
+        return
+    if unit.only_gate != NONE:
+        gate = gate_at(sim, unit.only_gate)
+        if gate.count != gate.needs - (step > 0):
+            gate.count += step  # it does not flip, so nothing above it changes
+            return
+    _propagate(sim, unit, step)
+
+
+@compiled
+def tabulate_verdicts(sim: Sim) -> None:
+    """Visit every set of units down, changing one unit at a time (a Gray code)."""
+    down = 0
+    for visit in range(1, sim.n_verdicts):
+        index = 0
+        while not visit >> index & 1:
+            index += 1
+        down ^= 1 << index
+        _propagate(sim, unit_at(sim, index), 1 if down >> index & 1 else -1)
+        verdict_at(sim, down).value = sim.system_down
+
+
+@compiled
 def _propagate(sim: Sim, unit: Row, step: int) -> None:
     """Count the change in the unit's gates, and on upwards from those that flip."""
     edge, last_edge, depth = unit.first_edge, unit.last_edge, 0
@@ -61,7 +92,7 @@ def _propagate(sim: Sim, unit: Row, step: int) -> None:
         gate = gate_at(sim, gate_stack_at(sim, depth).value)
         edge, last_edge = gate.first_edge, gate.last_edge
     system = gate_at(sim, 0)
-    sim.system_down = system.count >= system.needs
+    sim.system_down = 1 if system.count >= system.needs else 0
 
 
 @compiled

@@ -1,17 +1,26 @@
 """Tasks and joint jobs, from their start to their completion."""
 
-import math
-
 from overhaul.engine.ageing import schedule_next, update_age
-from overhaul.engine.compiler import compiled, inlined, tally_at, task_at, weight_at
+from overhaul.engine.compiler import compiled, has_extras, inlined, tally_at, task_at, weight_at
 from overhaul.engine.cycles import notice_renewal
 from overhaul.engine.effects import renew, restore
 from overhaul.engine.formulas import evaluate
-from overhaul.engine.laws import time_exceeded
-from overhaul.engine.layout import FINISHED, FIXED, NO_EFFECT, NONE, REPLACE, STARTED, Row, Sim
-from overhaul.engine.queue import schedule
+from overhaul.engine.layout import (
+    DROPPED,
+    FINISHED,
+    FIXED,
+    IN_VAIN,
+    NO_EFFECT,
+    NONE,
+    REPLACE,
+    STARTED,
+    Row,
+    Sim,
+)
+from overhaul.engine.queue import cancel, schedule
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up, set_failed, take_down
+from overhaul.engine.supplies import take
 from overhaul.engine.trace import note
 
 
@@ -20,10 +29,10 @@ def start_task(sim: Sim, unit: Row, index: int, rule: int) -> None:
     """The unit's `age` must be up to date."""
     task = task_at(sim, index)
     charge(sim, task, unit.index)
-    duration = draw_duration(task)
-    if unit.failed:
+    duration = draw_duration(sim, task)
+    if has_extras(sim) and unit.failed:
         duration *= unit.repair_scale
-    occupy(sim, unit, index, draw_effect(task), duration, rule)
+    occupy(sim, unit, index, draw_effect(task) if has_extras(sim) else REPLACE, duration, rule)
 
 
 @compiled
@@ -35,16 +44,18 @@ def start_task_now(sim: Sim, unit: Row, index: int, rule: int) -> None:
 @inlined
 def charge(sim: Sim, task: Row, unit: int) -> None:
     task.starts += 1
+    if not has_extras(sim):
+        return
     for index in range(task.first_weight, task.last_weight):
         weight = weight_at(sim, index)
         tally_at(sim, weight.tally).value += evaluate(sim, weight.formula, unit)
 
 
 @inlined
-def draw_duration(task: Row) -> float:
+def draw_duration(sim: Sim, task: Row) -> float:
     if task.time.kind == FIXED:
         return task.time.a
-    return time_exceeded(task.time, uniform(task.time_stream))
+    return take(sim, task.durations, task.time, task.time_stream)
 
 
 @inlined
@@ -57,26 +68,31 @@ def draw_effect(task: Row) -> int:
 @inlined
 def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: int) -> None:
     """Put the unit under the task. One that will have no effect interrupts nothing."""
-    if unit.task == NONE or effect != NO_EFFECT:
-        if not unit.down:
-            take_down(sim, unit)
-        unit.task, unit.effect = task, effect
-        schedule(sim, unit.index, sim.now + duration, unit.index)
+    if has_extras(sim) and unit.task != NONE:
+        if effect == NO_EFFECT:
+            note(sim, IN_VAIN, unit.index, task, rule)
+            return
+        note(sim, DROPPED, unit.index, unit.task, rule)
+    if not unit.down:
+        take_down(sim, unit)
+    unit.task, unit.effect = task, effect
+    schedule(sim, unit.index, sim.now + duration, unit.index)
     note(sim, STARTED, unit.index, task, rule)
 
 
 @inlined
 def complete_task(sim: Sim, unit: Row) -> None:
     task, unit.task = unit.task, NONE
-    if unit.effect == REPLACE:
-        renew(sim, unit)
-    elif not restore(sim, unit, task_at(sim, task)):
-        schedule(sim, unit.index, math.inf, 0)
+    replaces = not has_extras(sim) or unit.effect == REPLACE
+    if not replaces and not restore(sim, unit, task_at(sim, task)):
+        cancel(sim, unit.index)
         note(sim, FINISHED, unit.index, task, NONE)
         return
     set_failed(sim, unit, 0)
     bring_up(sim, unit)
+    if replaces:
+        renew(sim, unit)
     schedule_next(sim, unit)
     note(sim, FINISHED, unit.index, task, NONE)
-    if sim.tracks_cycles:
+    if has_extras(sim) and sim.tracks_cycles:
         notice_renewal(sim)

@@ -1,12 +1,12 @@
 """A record of one history, kept only when the trace table has room."""
 
-from overhaul.engine.compiler import compiled, inlined, trace_at, unit_at
+from overhaul.engine.compiler import compiled, has_extras, inlined, trace_at, unit_at
 from overhaul.engine.layout import NONE, Sim
 
 
 @inlined
 def note(sim: Sim, what: int, unit: int, task: int, rule: int) -> None:
-    if sim.n_trace:
+    if has_extras(sim) and sim.n_trace:
         _append(sim, what, unit, task, rule)
 
 

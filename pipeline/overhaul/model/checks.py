@@ -49,7 +49,18 @@ def check_model(model: Model) -> list[str]:
     if left_out := sorted(system.components.keys() - model.structure.components()):
         listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
         warnings.append(f"not in system.structure, so never a cause of downtime: {listed}")
-    return warnings + list(_unused_lookalikes(model))
+    return [*warnings, *_spares_in_series(model), *_unused_lookalikes(model)]
+
+
+def _spares_in_series(model: Model) -> Iterator[str]:
+    system, top = model.system, model.structure
+    for name, standby in system.standby.items():
+        members = component_names(standby.of, system, "")
+        if top.needed == "all" and set(members) <= set(top.inputs):
+            yield (
+                f"system.structure needs every member of the standby group {name!r}, so its "
+                f"spares prevent no outage; write atleast(k, {', '.join(members)}) there"
+            )
 
 
 def _unused_lookalikes(model: Model) -> Iterator[str]:
@@ -105,8 +116,6 @@ def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
     for key, part in model.parts:
         if isinstance(part, Law):
             yield from law_requirements(part, key)
-            if part.fixed and key.endswith((".life", ".interval")):
-                yield Requirement(call(">", part.fixed.node, Constant(0)), key, "must be above 0")
     yield from structure_checks(model.structure, system.components)
 
     def units(names: Iterable[str]) -> Node:

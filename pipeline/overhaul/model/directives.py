@@ -110,7 +110,24 @@ def check_together(directives: Sequence[Directive], system: System) -> list[str]
     _refuse_circles({directive.name: directive for directive in directives})
     for directive in directives:
         _refuse_pointless(directive, system)
-    return list(_clashes(directives))
+    return [*_clashes(directives), *_vanishing_intervals(directives, system)]
+
+
+def _vanishing_intervals(directives: Sequence[Directive], system: System) -> Iterator[str]:
+    """Kijima I never takes back age that it once left, so the unit closes in on any age limit."""
+    for directive in directives:
+        rule = directive.rule
+        if directive.trigger not in ("age", "hazard") or rule.guard or not directive.acts_on_source:
+            continue
+        for component, (action, _) in directive.actions.items():
+            task = system.components[component].tasks.get(action) or system.jobs[action]
+            if task.effect.kijima_1 and not task.effect.kijima_1.is_constant(0):
+                yield (
+                    f"the tasks of rule {directive.name!r} pile up: under kijima_1 they come ever "
+                    f"closer together unless {component!r} is renewed, until rounding ends them; "
+                    "limit them with 'if: services < N'"
+                )
+                break
 
 
 def _refuse_circles(directives: Mapping[str, Directive]) -> None:

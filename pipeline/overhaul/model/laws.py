@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from overhaul.engine import layout
 from overhaul.space import Point
 from overhaul.study.expressions import Constant, call
-from overhaul.study.laws import Law
+from overhaul.study.laws import ZERO, Law
 from overhaul.study.quantities import Quantity, Requirement
 
 LawRow = tuple[int, float, float, float]
@@ -18,7 +18,7 @@ def law_row(law: Law, point: Point) -> LawRow:
         return layout.FIXED, law.fixed.at(point), 0, 0
     given = {name: value.at(point) for name, value in getattr(law, law.chosen) if value is not None}
     if law.exponential:
-        return layout.EXPONENTIAL, given.get("mean") or 1 / given["rate"], 0, 0
+        return layout.EXPONENTIAL, given["mean"] if "mean" in given else 1 / given["rate"], 0, 0
     if law.weibull:
         return layout.WEIBULL, given["scale"], 1 / given["shape"], given["location"]
     if law.gamma:
@@ -54,6 +54,11 @@ def mean_of(law: Law, point: Point) -> float:
 
 def law_requirements(law: Law, key: str) -> Iterator[Requirement]:
     """What the parameters must satisfy together."""
+    if key.endswith((".life", ".interval")):  # a task may take no time, but these may not
+        if law.fixed:
+            yield _ordered(ZERO, "<", law.fixed, key, "must be above 0")
+        if law.exponential and (mean := law.exponential.mean):
+            yield _ordered(ZERO, "<", mean, f"{key}.exponential.mean", "must be above 0")
     key = f"{key}.{law.chosen}"
     if ends := law.uniform or law.triangular:
         yield _ordered(ends.low, "<", ends.high, key, "low must be below high")

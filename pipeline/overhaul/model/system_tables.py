@@ -30,6 +30,7 @@ def add_units(draft: Draft) -> None:
                 pile_up_tally=counters.get(f"{name}.pile_ups", NONE),
                 life=life,
                 life_stream=stream(name, copy, "life"),
+                remainder_stream=stream(name, copy, "remainder"),
             )
 
 
@@ -110,7 +111,7 @@ def add_gates(draft: Draft) -> None:
 
     add_gate(draft.model.structure, [])
     for unit, gates in zip(draft.rows["units"], above, strict=True):
-        unit.update(draft.add_links("edge", gates))
+        unit.update(draft.add_links("edge", gates), only_gate=gates[0] if len(gates) == 1 else NONE)
 
 
 def add_standbys(draft: Draft) -> None:

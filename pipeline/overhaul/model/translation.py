@@ -51,22 +51,22 @@ def _add_events(draft: Draft) -> Fields:
     for slot, row in enumerate([*rows["standbys"], *rows["clocks"]], len(units)):
         row["slot"] = slot
 
-    def add(kind: int, index: int, slot: int, alarm: int = layout.NONE) -> int:
-        return draft.add("events", kind=kind, index=index, slot=slot, alarm=alarm)
+    def add(kind: int, index: int, **more: int) -> int:
+        return draft.add("events", kind=kind, index=index, **more)
 
     for unit in units:
-        add(layout.COMPLETION, unit, unit)
+        add(layout.COMPLETION, unit)
     for index, standby in enumerate(rows["standbys"]):
-        standby["rank"] = add(layout.RETURN_TO_SERVICE, index, standby["slot"])
+        standby["rank"] = add(layout.RETURN_TO_SERVICE, index)
     for unit in units:
-        rows["units"][unit]["failure_rank"] = add(layout.FAILURE, unit, unit)
+        rows["units"][unit]["failure_rank"] = add(layout.FAILURE, unit)
     # Orders were added for shocks first, then by rule and unit.
     triggers = [(t, index, row) for t in ("alarms", "clocks") for index, row in enumerate(rows[t])]
     for table, index, row in sorted(triggers, key=lambda trigger: trigger[2]["order"]):
         if table == "clocks":
-            row["rank"] = add(layout.CLOCK_STRIKES, index, row["slot"])
+            row["rank"] = add(layout.CLOCK_STRIKES, index)
         else:
             unit = rows["orders"][row["order"]]["source"]
-            row["rank"] = add(layout.ALARM_RINGS, unit, unit, index)
+            row["rank"] = add(layout.ALARM_RINGS, unit, alarm=index, task=row["task"])
     slot = len(units) + len(rows["standbys"]) + len(rows["clocks"])
-    return {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0, slot)}
+    return {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0)}

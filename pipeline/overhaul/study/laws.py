@@ -11,7 +11,7 @@ ZERO = Quantity(Constant(0))
 
 class Exponential(Section):
     one_of = (("mean", "rate"),)
-    mean: Positive | None = None
+    mean: NonNegative | None = None
     rate: Positive | None = None
 
 
