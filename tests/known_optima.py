@@ -1,5 +1,6 @@
 """Noisy problems whose true objective is known, as studies around a function of this file."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,9 +13,10 @@ from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece
 from overhaul.optimise.asking import Meter
 from overhaul.optimise.search import search
-from overhaul.problem.briefing import brief_of, first_design
+from overhaul.problem.briefing import brief_of
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import reading
+from overhaul.problem.strategy import first_design
 from overhaul.sampling import MemoryCache, Sampler
 
 
@@ -140,6 +142,14 @@ def _saw(p):
     return 2 * (math.ceil(10 / p["T"]) - 1) + 1.5 * p["T"] ** 1.5 + 5
 
 
+def _inspections(p):
+    """Faults grow more likely with time and cost by the square of the gap that they hide in."""
+    times = [0, *(i for i, digit in enumerate(p["schedule"], 1) if digit == "1"), 15]
+    gaps = sum(0.02 * (b - a) ** 2 * b / p["m"] ** 0.5 for a, b in itertools.pairwise(times))
+    return 10 + 0.5 * (len(times) - 2) + gaps + 0.3 * p["m"] + (p["x"] - p["m"]) ** 2 / 10
+
+
+inspections = _noisy(_inspections, 1)
 two_dips, below_zero, mixed = _noisy(_two_dips, 1), _noisy(_below_zero, 3), _noisy(_mixed, 1)
 whole, ordered, saw = _noisy(_whole, 0.3), _noisy(_ordered, 0.5), _noisy(_saw, 1)
 
@@ -192,6 +202,12 @@ KNOWN = {
         {"replications": 500},
         subject_to=("tau <= T",),
         is_feasible=lambda point: point["tau"] <= point["T"],
+    ),
+    "inspections": Known(
+        {"schedule": {"bits": 14}, "m": _between(1, 9, integer=True), "x": _between(0, 10)},
+        _inspections,
+        16.844278,  # by enumeration: 00100100101010, m = x = 5
+        {"replications": 1000},
     ),
     "saw": Known({"T": _between(0.5, 10)}, _saw, _saw({"T": 2.5}), {"replications": 500}),
 }

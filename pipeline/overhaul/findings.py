@@ -14,7 +14,7 @@ from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.goal import Goal
-from overhaul.results import Equation, Optimum
+from overhaul.results import Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
 
 _Z95 = 1.96
@@ -68,7 +68,14 @@ def optimum_of(goal: Goal, finding: Finding, confirmation: Observed | None) -> O
         constraints=worst_of(verdicts.values()),
         verdicts=verdicts,
         on_bound=_on_bound(goal.problem.space, finding.point),
+        tied=[
+            Tie(point=point, difference=_signed(loss, goal.sense)) for point, loss in finding.tied
+        ],
     )
+
+
+def _signed(loss: Estimate, sense: str) -> Estimate:
+    return loss if sense == "minimise" else Estimate(-loss.mean, loss.se, -loss.high, -loss.low)
 
 
 def optimum_warnings(goal: Goal, optimum: Optimum, finding: Finding) -> list[str]:
@@ -114,7 +121,7 @@ def equations_of(space: Space, finding: Finding) -> dict[str, Equation]:
 def _on_bound(space: Space, point: Point) -> dict[str, Literal["low", "high"]]:
     ends: dict[str, Literal["low", "high"]] = {}
     for variable in space.variables:
-        if isinstance(variable, Range) and variable.levels > 1:
+        if type(variable) is Range and variable.levels > 1:
             value = float(point[variable.name])
             low, high = variable.low, variable.high
             # Within rounding of the bound, on whichever scale the search was made.

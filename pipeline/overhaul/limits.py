@@ -8,6 +8,7 @@ RULE_TARGETS = 5_000_000
 VARIABLES = 50
 SCENARIOS = 100
 INCLUDED_FILES = 100  # each counted as often as a defaults list names it
+BITS = 52  # of a schedule: a float holds that many exactly
 DESIGN_POINTS = 1_000_000
 REPLICATIONS = 10**10
 EVENTS_PER_HISTORY = 20_000_000  # the default of simulation.max_events

@@ -53,6 +53,15 @@ class Evaluation:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Tie:
+    """A point that the search could not tell from the optimum."""
+
+    point: Point
+    difference: Estimate
+    """Its objective less the optimum's, on the same random numbers."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Optimum:
     point: Point
     measures: dict[str, Estimate]
@@ -64,6 +73,7 @@ class Optimum:
     verdicts: dict[str, Verdict]
     """For each constraint."""
     on_bound: dict[str, Literal["low", "high"]]
+    tied: list[Tie]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,6 +75,23 @@ class Range:
 
 
 @dataclass(frozen=True)
+class Bits(Range):
+    """A yes/no schedule. Its value is its digits; a matrix holds the number that they spell."""
+
+    length: int = 1
+
+    @classmethod
+    def of(cls, name: str, length: int) -> "Bits":
+        return cls(name, 0.0, 2.0**length - 1, integer=True, length=length)
+
+    def encode(self, value: Value) -> float:
+        return float(int(str(value), 2))
+
+    def decode(self, number: float) -> Value:
+        return format(round(number), f"0{self.length}b")
+
+
+@dataclass(frozen=True)
 class Choice:
     """One of a list of values, which have no order."""
 

@@ -24,13 +24,14 @@ from overhaul.optimise.asking import Meter, Observed, Request, key_of
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.confirmation import measure
 from overhaul.optimise.plan import FEWEST, Plan
-from overhaul.problem.briefing import brief_of, broken_relations, effort_of, first_design, headline
+from overhaul.problem.briefing import brief_of, effort_of, headline
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem, reading
 from overhaul.problem.settings import Settings
+from overhaul.problem.strategy import broken_relations, first_design
 from overhaul.results import Checked, Evaluation, Replications, Result
 from overhaul.sampling import MemoryCache, Sampler
-from overhaul.space import Choice, Point, Range
+from overhaul.space import Bits, Choice, Point, Range
 from overhaul.study.composition import Source
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ def optimise(
     """Fit and optimise on what `run` has stored, with new prices, objective or constraints."""
     with reading(study, overrides, at) as problem:
         from overhaul.dataset.store import Store, stored_counters
+        from overhaul.optimise.direct.stored import best_stored
         from overhaul.optimise.stored import search_stored
 
         folder = provenance.output_folder(problem, out)
@@ -99,7 +101,8 @@ def optimise(
         brief, meter = brief_of(goal, []), Meter(None)
         with Store.open(path, _layout(goal), write=False) as store:
             held = _stored_for_search(problem, store)
-            finding = Sampler(goal, store, None).serve(search_stored(brief, meter, held))
+            searching = best_stored if brief.is_direct else search_stored
+            finding = Sampler(goal, store, None).serve(searching(brief, meter, held))
             warnings = provenance.version_warnings(store.attrs)
         used = Replications(new=0, reused=meter.spent)
         return _result(goal, finding, None, used, path, "optimise.html", warnings)
@@ -233,6 +236,8 @@ def _stored_for_search(problem: Problem, store: "Store") -> list[tuple[Point, in
 def _declaration(variable: Range | Choice) -> dict[str, object]:
     if isinstance(variable, Choice):
         return {"choices": list(variable.values)}
+    if isinstance(variable, Bits):
+        return {"bits": variable.length}
     bounds = {key: value for key, value in asdict(variable).items() if key not in ("name", "log")}
     return bounds | {"scale": "log" if variable.log else "linear"}
 

@@ -105,9 +105,11 @@ def test_a_declared_direction_holds_in_the_surface():
     assert (np.diff(surface.predict(np.linspace(0, 10, 200)[:, None])) <= 1e-9).all()
 
 
-def test_a_small_discrete_space_is_simulated_whole_in_one_round():
-    variables = {name: {"low": low, "high": low + 1, "integer": True} for name, low in
-                 (("i", 12), ("j", 4), ("k", 6))}  # fmt: skip
-    finding, _ = searched(study_of("whole", variables=variables))
-    assert [entry["points"] for entry in finding.journal] == [8]
-    assert finding.point == {"i": 13, "j": 4, "k": 7}
+def test_integers_are_settled_by_simulating_their_neighbours(tmp_path):
+    sections = {
+        "design": "central_composite",
+        "optimiser": "single_round",
+        "surrogate": "quadratic",
+    }
+    result = overhaul.run(study_of("whole", **sections), out=tmp_path)
+    assert result.rounds[0]["proposal"] != result.optimum.point == {"i": 13, "j": 4, "k": 7}

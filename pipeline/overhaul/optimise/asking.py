@@ -53,6 +53,11 @@ class Observed:
         with np.errstate(all="ignore"):
             return estimate_of(values[row] - values[other], self._sizes)
 
+    def differences(self, name: str, other: int) -> tuple[Array, Array]:
+        """Of every point from that one: means and standard errors."""
+        with np.errstate(all="ignore"):
+            return mean_and_error(self.resampled[name] - self.resampled[name][other], self._sizes)
+
     def roughness(self, name: str, basis: Array) -> float:
         """The RMS error that is left when its part along the basis's columns is taken out.
 
@@ -66,8 +71,8 @@ class Observed:
         noise -= basis * roots @ np.linalg.lstsq(basis * roots, noise)[0]
         return float(np.sqrt(np.mean(mean_and_error(noise, self._sizes)[1] ** 2)))
 
-    def only(self, rows: NDArray[np.bool_]) -> "Observed":
-        points = [point for point, kept in zip(self.points, rows, strict=True) if kept]
+    def taking(self, rows: NDArray[np.intp]) -> "Observed":
+        points = [self.points[row] for row in rows]
         return Observed(points, self.batches, {n: v[rows] for n, v in self.resampled.items()})
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.effort import Effort
 from overhaul.space import Array, Point, Space
 from overhaul.surrogate.surface import Surface
@@ -39,6 +40,9 @@ class Brief:
     forms: tuple[str, ...] | None = None
     monotone: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     test_points: int = 0
+    is_direct: bool = False
+    covers_space: bool = False
+    """Whether the design holds every point that is allowed."""
 
     @property
     def targets(self) -> tuple[Target, ...]:
@@ -74,6 +78,8 @@ class Finding:
     out_of_sample: dict[str, Errors] = field(default_factory=dict)
     margins: list[tuple[float, float]] = field(default_factory=list)
     """Without confirmation: each constraint's predicted margin, and its standard error."""
+    tied: list[tuple[Point, Estimate]] = field(default_factory=list)
+    """Other points that may be as good, with how much worse they look."""
     confirmation_batches: int = 0
     journal: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -32,7 +32,7 @@ class Fit:
             cause = "it or a constraint is infinite or 0/0 at every point simulated"
             raise StudyError(cause, "objective")
         self.left_out = int((~usable).sum())
-        self.observed = observed.only(usable)
+        self.observed = observed.taking(np.flatnonzero(usable))
         self.matrix = window.encode(self.observed.points)
         self.domain = _within_data(window, self.matrix)
         with np.errstate(all="ignore"):

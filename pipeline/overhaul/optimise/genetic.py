@@ -26,7 +26,7 @@ def search(land: Landscape) -> Array:
     algorithm = GA(
         pop_size=_POPULATION,
         sampling=founders,
-        mutation=_MixedMutation(land.integers + land.choices),
+        mutation=MixedMutation(land.integers + land.choices),
         eliminate_duplicates=False,
     )
     seed = int(land.rng.integers(2**32))
@@ -43,7 +43,7 @@ class _Problem(Problem):
         out["F"], out["G"] = self._land.value_and_violation(unit)
 
 
-class _MixedMutation(PM):
+class MixedMutation(PM):
     """Draws a discrete gene afresh now and then: a small step seldom changes its value."""
 
     def __init__(self, discrete: list[int]) -> None:

@@ -28,7 +28,7 @@ class Plan:
         discrete = [v for v in brief.space.variables if 1 < v.levels < math.inf]
         neighbours = sum(v.levels - 1 if isinstance(v, Choice) else 3 for v in discrete)
         self._last_points = 1 + min(2 * neighbours, brief.space.size) + brief.test_points
-        self.rounds = 1 if len(brief.design) >= brief.space.size else brief.rounds
+        self.rounds = 1 if brief.covers_space else brief.rounds
         budget = brief.effort.budget or 0
         self.for_confirmation = max(_CONFIRMATION_SHARE * budget, FEWEST)
         self._for_levelling = _LEVELLING_SHARE * budget * bool(brief.margins)
@@ -66,5 +66,6 @@ class Plan:
         if budget < least:
             cause = f"is too small: {points:,} design points and a confirmation need {least:,}"
             raise StudyError(cause, "simulation.budget")
+        self.for_confirmation = min(self.for_confirmation, budget - FEWEST * points)
         while self.rounds > 1 and self._per_point(1, points, 0, 1) < _FEWEST_FOR_MORE_ROUNDS:
             self.rounds -= 1

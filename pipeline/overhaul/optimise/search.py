@@ -10,6 +10,7 @@ from overhaul.optimise import windows
 from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import confirm, measure, precision_missed
+from overhaul.optimise.direct.search import search_directly
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.fitting import Fit, errors_at
 from overhaul.optimise.judging import clearly_beats, leader
@@ -23,6 +24,8 @@ _MOST_POINTS_JOURNALLED = 200
 def search(brief: Brief, meter: Meter) -> Asking[Finding]:
     if brief.space.size == 1:
         return (yield from measure(meter, brief.design[0], brief.effort, CONFIRMATION))
+    if brief.is_direct:
+        return (yield from search_directly(brief, meter))
     return (yield from _Search(brief, meter).run())
 
 
@@ -40,7 +43,7 @@ class _Search:
         if not windows.holds(fit.domain, fit.domain.encode([point]))[0]:
             fit = yield from self._fit(windows.widened(fit.window, point), batches)
         finding = fit.finding(point)
-        finding.journal = self.journal
+        finding.journal, finding.tied = self.journal, settler.tied
         finding.warnings += dict.fromkeys(self.warnings)
         if settler.overruled:
             finding.warnings.append(

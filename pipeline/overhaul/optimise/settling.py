@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from overhaul.dataset.estimates import Estimate
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Asking, Meter, Observed, distinct, key_of
 from overhaul.optimise.fitting import Fit
-from overhaul.optimise.judging import CLEARLY, clearly_beats, leader
+from overhaul.optimise.judging import CLEARLY, clearly_beats, leader, ties_with_first
 from overhaul.optimise.plan import Plan
-from overhaul.optimise.windows import holds
+from overhaul.optimise.windows import allowed
 from overhaul.space import Array, Choice, Point, Range, Space, Value
 
 BACK_OFF = 2.5
@@ -26,6 +27,7 @@ class Settler:
         self.fit, self.brief, self.meter, self.plan = fit, fit.brief, meter, plan
         self.batches = fit.observed.batches
         self.levelling_batches = 0
+        self.tied: list[tuple[Point, Estimate]] = []
         self.overruled = False
         """Whether a simulated point proved better than the surfaces' own."""
         # Added to the margins that the surfaces predict, and to those simulated like the round's.
@@ -105,6 +107,7 @@ class Settler:
             observed = (yield from self._ask("Neighbours", rivals)) if rivals[1:] else None
             best = leader(self.brief, observed, list(self._simulated_offsets)) if observed else 0
             if best == 0:
+                self.tied = ties_with_first(self.brief, observed) if observed else []
                 break
             point = rivals[best]
         return point
@@ -124,12 +127,12 @@ class Settler:
             elif variable.integer:
                 steps += [(name, int(point[name]) + step) for step in (-1, 1)]
         pairs = itertools.combinations(steps, 2)
-        diagonals = _allowed([point | dict(pair) for pair in pairs if len(dict(pair)) == 2], space)
+        diagonals = allowed(space, [point | dict(pair) for pair in pairs if len(dict(pair)) == 2])
         promise: Array | list[float] = (
             self.fit.predict(self.fit.objective, space.encode(diagonals)) if diagonals else []
         )
         best = [diagonals[row] for row in np.argsort(promise, kind="stable")[:_MOST_DIAGONALS]]
-        return _allowed([point | dict([change]) for change in (*steps, *swaps)], space) + best
+        return allowed(space, [point | dict([change]) for change in (*steps, *swaps)]) + best
 
     def _tuned(self, point: Point) -> Point:
         """With the continuous variables at their best for these integers and choices."""
@@ -153,11 +156,6 @@ class Settler:
             return self.fit.optimum(list(self._predicted_offsets), part).point
         except StudyError:
             return point
-
-
-def _allowed(points: list[Point], space: Space) -> list[Point]:
-    matrix = space.encode(points)
-    return list(itertools.compress(points, holds(space, matrix) & space.allows(matrix)))
 
 
 def _finite(values: Array) -> Array:

@@ -1,5 +1,6 @@
 """The part of the space that a round looks at, and the points that it simulates there."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -61,16 +62,20 @@ def on_round_numbers(points: list[Point], space: Space) -> list[Point]:
     """Round numbers read well, and other windows and bounds meet the same, stored, points."""
     matrix = space.encode(points)
     moved = matrix.copy()
-    numeric = [v for v in space.variables if isinstance(v, Range) and v.levels > 1]
+    numeric = [v for v in space.variables if type(v) is Range and v.levels > 1]
     share = min(_COARSEST_STEP, len(points) ** (-1 / max(len(numeric), 1)) / 1.2)
     for variable in numeric:
-        column = matrix[:, space.names.index(variable.name)]
-        near = _to_multiples(column, _round_steps(variable, column, share))
-        free = (variable.low < column) & (column < variable.high)
-        inside = (variable.low <= near) & (near <= variable.high)
-        moved[:, space.names.index(variable.name)] = np.where(free & inside, near, column)
+        column = space.names.index(variable.name)
+        moved[:, column] = to_round_numbers(variable, matrix[:, column], share)
     rounded = space.decode(np.where(space.allows(moved)[:, None], moved, matrix))
     return rounded if len(distinct(rounded)) == len(points) else points
+
+
+def to_round_numbers(variable: Range, values: Array, share: float) -> Array:
+    """Moved by less than this share of the range. Values on or past a bound stay as they are."""
+    free = (variable.low < values) & (values < variable.high)
+    near = _to_multiples(values, _round_steps(variable, values, share))
+    return np.where(free & (variable.low <= near) & (near <= variable.high), near, values)
 
 
 def _round_steps(variable: Range, values: Array, share: float) -> Array:
@@ -88,6 +93,12 @@ def _to_multiples(values: Array, steps: Array) -> Array:
 
 def holds(window: Space, matrix: Array) -> NDArray[np.bool_]:
     return _distance(window, matrix) == 0
+
+
+def allowed(space: Space, points: list[Point]) -> list[Point]:
+    """Those within the bounds that meet the constraints between variables."""
+    matrix = space.encode(points)
+    return list(itertools.compress(points, holds(space, matrix) & space.allows(matrix)))
 
 
 def enough_for(window: Space) -> int:

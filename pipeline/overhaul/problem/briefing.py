@@ -1,66 +1,16 @@
-"""The study's settings for design, effort and surfaces, checked and handed to the search."""
-
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+"""The study's settings for effort and surfaces, checked and handed to the search."""
 
 from overhaul import limits
-from overhaul.design.build import Recipe, build_design
 from overhaul.errors import StudyError, unknown
 from overhaul.model.ledger import ANY, SHARE
 from overhaul.optimise.brief import Brief
 from overhaul.optimise.effort import Effort, Precision
-from overhaul.optimise.windows import on_round_numbers
 from overhaul.problem.goal import Goal
-from overhaul.problem.problem import SUBJECT_TO, Problem
-from overhaul.space import Point, Range, Space
+from overhaul.problem.strategy import covers_space, is_direct, search_space
+from overhaul.space import Point, Range
 from overhaul.surrogate.surface import FORMS
 
-_LOG_RATIO = 8  # a positive range this wide is searched on a log scale
-_LOG_RATIO_OF_INTEGERS = 100
 _MOST_SHOWN = 12
-
-
-def search_space(problem: Problem) -> Space:
-    def suits_log(variable: Range) -> bool:
-        ratio = _LOG_RATIO_OF_INTEGERS if variable.integer else _LOG_RATIO
-        return (
-            variable.name not in problem.main.scaled and 0 < ratio * variable.low <= variable.high
-        )
-
-    variables = [
-        replace(v, log=True) if isinstance(v, Range) and suits_log(v) else v
-        for v in problem.space.variables
-    ]
-    return replace(problem.space, variables=tuple(variables))
-
-
-def first_design(problem: Problem) -> list[Point]:
-    """Checked against the model, as are the bounds, so that nothing fails halfway."""
-    space, design, seed = problem.space, problem.study.design, problem.study.simulation.seed
-    if space.size == 1:
-        points = [problem.only_point()]
-        if broken := broken_relations(problem, points[0]):
-            raise StudyError(f"{broken[0]} does not hold at the values given", SUBJECT_TO)
-    else:
-        options: dict[str, Any] = dict(design)
-        options |= {"levels": _levels(design.levels), "file": _table(problem)}
-        if design.kind == "auto":
-            space = search_space(problem)
-            points = on_round_numbers(build_design(Recipe(**options), space, seed), space)
-        else:
-            points = build_design(Recipe(**options), space, seed)
-    problem.check_points(points)
-    problem.check_points(_on_the_bounds(space))
-    return points
-
-
-def broken_relations(problem: Problem, point: Point) -> list[str]:
-    row = problem.space.encode([point])
-    pairs = zip(problem.relations, problem.space.constraints, strict=True)
-    return [text for text, margin in pairs if not margin(row)[0] >= 0]
 
 
 def effort_of(goal: Goal) -> Effort:
@@ -103,6 +53,8 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
         forms=study.surrogate.forms,
         monotone=monotone,
         test_points=study.surrogate.test_points,
+        is_direct=is_direct(problem),
+        covers_space=covers_space(problem, design),
     )
 
 
@@ -144,25 +96,3 @@ def _monotone(goal: Goal) -> dict[str, dict[str, int]]:
             name: signs[word] for name, word in directions.items() if name in problem.space.names
         }
     return declared
-
-
-def _levels(given: Any) -> Any:
-    for count in given.values() if isinstance(given, dict) else [given]:
-        if given is not None and type(count) is not int:
-            raise StudyError("must be a whole number, or one for each variable", "design.levels")
-    return given
-
-
-def _table(problem: Problem) -> Path | None:
-    name = problem.study.design.file
-    if name is None:
-        return None
-    places = [folder / name for folder in (*problem.folders, Path.cwd())]
-    return next((path for path in places if path.exists()), Path(name))
-
-
-def _on_the_bounds(space: Space) -> list[Point]:
-    """The middle of each face of the box, where the constraints allow it."""
-    width = len(space.variables)
-    faces = space.rounded(space.from_unit(0.5 + np.kron(np.eye(width), [[-0.5], [0.5]])))
-    return space.decode(faces[space.allows(faces)]) if space.size > 1 else []

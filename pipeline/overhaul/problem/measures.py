@@ -128,7 +128,7 @@ def check_is_number(node: Node, variant: Variant, key: str) -> None:
     """Try the expression once, so that text in arithmetic is found before any simulation."""
     values: dict[str, object] = dict.fromkeys(names_in(node), 1.0)
     for name in values.keys() & variant.variables.keys():
-        values[name] = getattr(variant.variables[name], "values", [1.0])[0]
+        values[name] = variant.variables[name].decode(0)
     with at_key(key):
         if np.asarray(evaluate(node, values)).dtype.kind == "U":
             raise StudyError("must be a number, not text")

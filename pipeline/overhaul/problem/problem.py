@@ -27,7 +27,7 @@ from overhaul.problem.relations import (
 from overhaul.problem.scenarios import bind_scenarios
 from overhaul.problem.settings import Settings, calculator
 from overhaul.problem.variants import Variant, bind_variant
-from overhaul.space import Choice, Point, Range, Space, Variable
+from overhaul.space import Bits, Choice, Point, Range, Space, Variable
 from overhaul.study.composition import Composed, Source, compose, locate, words_in
 from overhaul.study.expressions import Call, Node, names_in, substitute, to_text
 from overhaul.study.grammar import parse
@@ -205,10 +205,13 @@ def _as_declared(study: Study, main: Variant) -> dict[str, Variable]:
     """Choices with all their values, also where `--at` has picked one."""
     specs = study.variables.items()
     worded = {name for name, variable in main.variables.items() if _kind(variable) == "text"}
-    return main.variables | {n: Choice(n, spec.choices or ()) for n, spec in specs if n in worded}
+    others = {name: v for name, v in main.variables.items() if name not in worded}
+    return others | {n: Choice(n, s.choices) for n, s in specs if n in worded and s.choices}
 
 
 def _kind(variable: Variable) -> str:
+    if isinstance(variable, Bits):
+        return "text"
     if isinstance(variable, Range):
         return "integer" if variable.integer else "real"
     return {str: "text", int: "integer", float: "real"}[type(variable.values[0])]

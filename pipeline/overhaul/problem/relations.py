@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from overhaul.errors import StudyError, unknown
-from overhaul.space import Array, Choice, Margin, Space, Variable
+from overhaul.space import Array, Bits, Choice, Margin, Space, Variable
 from overhaul.study.expressions import Call, Constant, Name, Node, evaluate, names_in, to_text, walk
 from overhaul.study.variables import VariableSpec
 
@@ -32,10 +32,15 @@ def larger_and_smaller(inequality: Call) -> tuple[Node, Node]:
 
 
 def columns_of(space: Space, matrix: Array) -> dict[str, Any]:
-    return {
-        v.name: np.array(v.values)[np.rint(x).astype(int)] if isinstance(v, Choice) else x
-        for v, x in zip(space.variables, matrix.T, strict=True)
-    }
+    return {v.name: _values(v, x) for v, x in zip(space.variables, matrix.T, strict=True)}
+
+
+def _values(variable: Variable, column: Array) -> Any:
+    if isinstance(variable, Choice):
+        return np.array(variable.values)[np.rint(column).astype(int)]
+    if isinstance(variable, Bits):
+        return np.array([variable.decode(number) for number in column.tolist()], dtype=str)
+    return column
 
 
 def margin_of(condition: Call, space: Space) -> Margin:

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import Field
 
 from overhaul.errors import StudyError, unknown
-from overhaul.space import Choice, Value, Variable
+from overhaul.space import Bits, Choice, Value, Variable
 from overhaul.study.expressions import Constant, Node
 from overhaul.study.policy import Definition
 from overhaul.study.quantities import Quantity, node_of
@@ -52,6 +52,14 @@ def _parameter_value(name: str, given: Value, was: Node) -> Node:
 def pinned(variable: Variable, given: Value) -> Variable:
     """The variable with this one value, which need not lie within its bounds."""
     name = variable.name
+    if isinstance(variable, Bits):
+        if not isinstance(given, str) or set(given) - {"0", "1"}:
+            cause = f"a schedule is written as text of the digits 0 and 1; got {given!r}"
+            raise StudyError(cause, f"--at {name}")
+        if len(given) != variable.length:
+            cause = f"the schedule must have {variable.length} digits; {given} has {len(given)}"
+            raise StudyError(cause, f"--at {name}")
+        return Choice(name, (given,))
     if isinstance(variable, Choice) and isinstance(variable.values[0], str):
         if str(given) not in variable.values:
             cause = unknown(given, map(str, variable.values), "not one of its choices")

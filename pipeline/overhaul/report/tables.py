@@ -1,8 +1,9 @@
 """The words and tables that the terminal and the page share."""
 
+import math
 from collections.abc import Sequence
 
-from overhaul.report.figures import figure, setting, with_interval
+from overhaul.report.figures import figure, setting, settings, with_interval
 from overhaul.results import Equation, Evaluation, Result
 
 Rows = list[list[str]]
@@ -18,10 +19,23 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
         if estimate:
             value = with_interval(estimate.mean, estimate.se, estimate.half_width)
         if name in predicted and isinstance(result, Result):
-            error = result.equations[name].cross_validation_error
-            expected = figure(predicted[name], max(error, estimate.se if estimate else 0))
+            errors = [estimate.se] if estimate else []
+            if name in result.equations:
+                errors.append(result.equations[name].cross_validation_error)
+            expected = figure(predicted[name], max(errors, default=math.nan))
         if value or expected:
             rows.append([name, value, result.units.get(name, ""), expected])
+    return rows
+
+
+def tie_rows(result: Result) -> Rows:
+    """What each tied point has that the optimum has not, and its difference in the objective."""
+    rows = []
+    for tie in result.optimum.tied:
+        own = {name: x for name, x in tie.point.items() if x != result.optimum.point[name]}
+        gap = tie.difference
+        text = with_interval(gap.mean, gap.se, gap.half_width)
+        rows.append([", ".join(settings(own, {})), "+" * (gap.mean > 0) + text])
     return rows
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.report.figures import printable, setting, settings
-from overhaul.report.tables import aligned, measure_rows, quality_of, ranges_of
+from overhaul.report.tables import aligned, measure_rows, quality_of, ranges_of, tie_rows
 from overhaul.results import Checked, Evaluation, Event, Result, ShippedStudy, Trace
 
 _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
+_MOST_TIES = 5
 _LONGEST_EQUATION = 400
 
 
@@ -22,7 +23,7 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
 
 def _run(result: Result) -> Iterator[str]:
     optimum = result.optimum
-    yield f"{result.name}: {result.objective}" if result.equations else result.name
+    yield f"{result.name}: {result.objective}" if optimum.predicted else result.name
     if optimum.point:
         yield from ("", *(f"  {line}" for line in settings(optimum.point, result.units)))
     yield ""
@@ -34,6 +35,12 @@ def _run(result: Result) -> Iterator[str]:
         yield "Predicted from stored replications, not confirmed:"
         yield from aligned([[name, expected, unit] for name, _, unit, expected in rows])
     yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
+    if optimum.tied:
+        yield from ("", "Statistically tied with it, and how their objective differs:")
+        yield from aligned(tie_rows(result)[:_MOST_TIES])
+        yield from [f"  and {len(optimum.tied) - _MOST_TIES} more"] * (
+            len(optimum.tied) > _MOST_TIES
+        )
     varying = [equation for equation in result.equations.values() if equation.form != "constant"]
     for index, equation in enumerate(varying[:_MOST_EQUATIONS]):
         if index == 0:
@@ -76,6 +83,8 @@ def _check(result: Checked) -> Iterator[str]:
 def _range(declared: dict[str, Any]) -> str:
     if "choices" in declared:
         return "one of " + ", ".join(map(setting, declared["choices"]))
+    if "bits" in declared:
+        return f"a schedule of {declared['bits']} digits"
     kind = ", whole" * declared["integer"] + ", log scale" * (declared["scale"] == "log")
     return f"{setting(declared['low'])} to {setting(declared['high'])}{kind}"
 

@@ -89,8 +89,14 @@ def _either(condition: Any, chosen: Any, other: Any) -> Any:
     return np.where(condition, chosen, other)
 
 
+def _ones(schedule: Any) -> Any:
+    if np.asarray(schedule).dtype.kind != "U":
+        raise StudyError("ones() counts the 1s of a schedule, and got a number")
+    return np.strings.count(schedule, "1") * 1.0
+
+
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil")
+ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil", "ones")
 SEVERAL_ARGUMENTS = ("min", "max")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": _numeric(np.add),
@@ -110,7 +116,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "if": _either,
     "min": _numeric(np.minimum),
     "max": _numeric(np.maximum),
-    **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT},
+    **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT if name != "ones"},
+    "ones": _ones,
 }
 
 

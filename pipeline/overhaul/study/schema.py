@@ -115,7 +115,7 @@ class Surrogate(Section):
 
 
 class Optimiser(Section):
-    method: Literal["auto", "sqp", "ga", "annealing"]
+    method: Literal["auto", "sqp", "ga", "annealing", "direct"]
     rounds: Whole = Field(ge=1, le=50)
     confirm_to: Real = Field(gt=0, lt=1)
 

@@ -4,20 +4,22 @@ import math
 from collections.abc import Callable
 from typing import Any, Literal
 
+from overhaul import limits
 from overhaul.errors import StudyError
-from overhaul.space import Choice, Range, Value, Variable
-from overhaul.study.quantities import Number, Quantity, describe, node_of
+from overhaul.space import Bits, Choice, Range, Value, Variable
+from overhaul.study.quantities import Count, Number, Quantity, describe, node_of
 from overhaul.study.scope import at_key
 from overhaul.study.section import Section, Text
 
 
 class VariableSpec(Section):
-    one_of = (("low", "choices"), ("high", "choices"))
+    one_of = (("low", "choices", "bits"), ("high", "choices", "bits"))
     low: Number | None = None
     high: Number | None = None
     integer: bool = False
     scale: Literal["linear", "log"] | None = None
     choices: tuple[Any, ...] | None = None
+    bits: Count | None = None
     unit: Text | None = None
 
     @classmethod
@@ -35,7 +37,12 @@ class VariableSpec(Section):
     def variable(self, name: str, key: str, value_of: Callable[[Quantity, str], float]) -> Variable:
         if self.low is None or self.high is None:
             if self.integer or self.scale:
-                raise StudyError("'integer' and 'scale' do not go with 'choices'", key)
+                raise StudyError(f"'integer' and 'scale' do not go with {self.chosen!r}", key)
+            if self.bits is not None:
+                length = round(value_of(self.bits, f"{key}.bits"))
+                if length > limits.BITS:
+                    raise StudyError(f"is more than the limit of {limits.BITS}", f"{key}.bits")
+                return Bits.of(name, length)
             key += ".choices"
             return Choice(name, _checked(_worked_out(self.choices or (), key, value_of), key))
         low, high = value_of(self.low, f"{key}.low"), value_of(self.high, f"{key}.high")

@@ -1,0 +1,49 @@
+"""The best of the stored candidates, which differ widely in their replications."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from overhaul.errors import StudyError
+from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.brief import Brief, Finding
+from overhaul.optimise.settling import BACK_OFF
+from overhaul.optimise.stored import Held
+from overhaul.optimise.windows import holds
+from overhaul.space import Point
+
+
+def best_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
+    """Each is measured against the best-known point, on the replications that the two share."""
+    assert brief.objective is not None
+    matrix = brief.space.encode([point for point, _ in held])
+    inside = holds(brief.space, matrix) & brief.space.allows(matrix)
+    groups: dict[int, list[Point]] = defaultdict(list)
+    for (point, batches), kept in zip(held, inside, strict=True):
+        if kept:
+            groups[batches].append(point)
+    if not groups:
+        raise StudyError("no stored point lies within the bounds; use 'run' first", "variables")
+    anchor = yield from meter.ask("Reading", groups[max(groups)][:1], max(groups), brief.names)
+    points, parts = [], []
+    for batches, group in sorted(groups.items(), reverse=True):
+        observed = yield from meter.ask("Reading", [*anchor.points, *group], batches, brief.names)
+        parts.append(np.array([observed.differences(name, 0) for name in brief.names])[..., 1:])
+        points += group
+    table = dict(zip(brief.names, np.concatenate(parts, axis=-1), strict=True))
+    values = {name: anchor.means(name) + table[name][0] for name in table}
+    errors = {name: np.hypot(anchor.errors(name), table[name][1]) for name in table}
+    shortfall = np.zeros(len(points))
+    for name in (margin.name for margin in brief.margins):
+        margin = np.nan_to_num(values[name] - BACK_OFF / 2 * errors[name], nan=-np.inf)
+        shortfall += np.maximum(-margin, 0) / (np.median(np.abs(margin)) or 1)
+    # Of many roughly known points one will look good by luck, so doubt counts against each.
+    cautious = values[brief.objective.name] + 2 * table[brief.objective.name][1]
+    best = int(np.lexsort((cautious, shortfall, ~np.isfinite(cautious)))[0])
+    finding = Finding(points[best], predicted={n: float(values[n][best]) for n in brief.shown})
+    finding.margins = [(values[m.name][best], errors[m.name][best]) for m in brief.margins]
+    if len(points) < brief.space.size:
+        finding.warnings.append(
+            f"this is the best of {len(points):,} stored candidates; 'run' would look for others"
+        )
+    return finding

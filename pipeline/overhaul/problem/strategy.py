@@ -1,0 +1,114 @@
+"""Which kind of search suits a study, and the points that it begins with."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from overhaul.design.build import Recipe, build_design
+from overhaul.errors import StudyError
+from overhaul.optimise.asking import distinct
+from overhaul.optimise.direct.moves import POPULATION, even_schedules
+from overhaul.optimise.windows import on_round_numbers
+from overhaul.problem.problem import SUBJECT_TO, Problem
+from overhaul.space import Bits, Point, Range, Space
+
+_LOG_RATIO = 8  # a positive range this wide is searched on a log scale
+_LOG_RATIO_OF_INTEGERS = 100
+_MOST_RACED_WHOLE = 256
+
+
+def search_space(problem: Problem) -> Space:
+    def suits_log(variable: Range) -> bool:
+        ratio = _LOG_RATIO_OF_INTEGERS if variable.integer else _LOG_RATIO
+        is_wide = 0 < ratio * variable.low <= variable.high
+        return is_wide and variable.name not in problem.main.scaled
+
+    variables = [
+        replace(v, log=True) if isinstance(v, Range) and suits_log(v) else v
+        for v in problem.space.variables
+    ]
+    return replace(problem.space, variables=tuple(variables))
+
+
+def is_direct(problem: Problem) -> bool:
+    """Whether candidates are simulated and compared, with no surface to propose them."""
+    study = problem.study
+    if schedule := _schedule_in(problem.space):
+        refusals = {
+            "optimiser.method": study.optimiser.method in ("sqp", "annealing"),
+            "design.kind": study.design.kind not in ("auto", "sobol", "latin_hypercube"),
+            "surrogate": any(dict(study.surrogate).values()),
+        }
+        for key in (key for key, is_refused in refusals.items() if is_refused):
+            raise StudyError(f"this setting cannot be used to search the schedule {schedule}", key)
+        return True
+    if study.optimiser.method == "direct" and study.surrogate.test_points:
+        raise StudyError("a direct search has no surface to test", "surrogate.test_points")
+    is_free = study.optimiser.method == "auto" and not study.surrogate.test_points
+    return study.optimiser.method == "direct" or (is_free and _is_small(problem))
+
+
+def covers_space(problem: Problem, design: list[Point]) -> bool:
+    return len(design) >= problem.space.size or (is_direct(problem) and _is_small(problem))
+
+
+def first_design(problem: Problem) -> list[Point]:
+    """Checked against the model, as are the bounds, so that nothing fails halfway."""
+    if problem.space.size == 1:
+        points = [problem.only_point()]
+        if broken := broken_relations(problem, points[0]):
+            raise StudyError(f"{broken[0]} does not hold at the values given", SUBJECT_TO)
+    else:
+        points = _designed(problem)
+    problem.check_points(points)
+    problem.check_points(_on_the_bounds(problem.space))
+    return points
+
+
+def broken_relations(problem: Problem, point: Point) -> list[str]:
+    row = problem.space.encode([point])
+    pairs = zip(problem.relations, problem.space.constraints, strict=True)
+    return [text for text, margin in pairs if not margin(row)[0] >= 0]
+
+
+def _designed(problem: Problem) -> list[Point]:
+    design, seed = problem.study.design, problem.study.simulation.seed
+    options: dict[str, Any] = dict(design) | {"file": _table(problem)}
+    direct = is_direct(problem)
+    if design.kind != "auto":
+        return build_design(Recipe(**options), problem.space, seed)
+    space = search_space(problem)
+    if direct and design.points is None:
+        options["points"] = int(space.size) if _is_small(problem) else POPULATION
+    points = build_design(Recipe(**options), space, seed)
+    if len(points) >= space.size or (direct and _is_small(problem)):
+        return points
+    points = on_round_numbers(points, space)
+    return distinct([*points, *even_schedules(space, points)])
+
+
+def _is_small(problem: Problem) -> bool:
+    design = problem.study.design
+    is_ours = design.kind == "auto" and design.points is None
+    return is_ours and problem.space.size <= _MOST_RACED_WHOLE
+
+
+def _schedule_in(space: Space) -> str | None:
+    return next((v.name for v in space.variables if isinstance(v, Bits)), None)
+
+
+def _table(problem: Problem) -> Path | None:
+    name = problem.study.design.file
+    if name is None:
+        return None
+    places = [folder / name for folder in (*problem.folders, Path.cwd())]
+    return next((path for path in places if path.exists()), Path(name))
+
+
+def _on_the_bounds(space: Space) -> list[Point]:
+    """The middle of each face of the box, where the constraints allow it."""
+    width = len(space.variables)
+    faces = space.rounded(space.from_unit(0.5 + np.kron(np.eye(width), [[-0.5], [0.5]])))
+    return space.decode(faces[space.allows(faces)]) if space.size > 1 else []
