@@ -1,5 +1,6 @@
 """Which kind of search suits a study, and the points that it begins with."""
 
+import itertools
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from overhaul.space import Bits, Point, Range, Space
 _LOG_RATIO = 8  # a positive range this wide is searched on a log scale
 _LOG_RATIO_OF_INTEGERS = 100
 _MOST_RACED_WHOLE = 256
+_MOST_FOR_CORNERS = 10
 
 
 def search_space(problem: Problem) -> Space:
@@ -108,7 +110,11 @@ def _table(problem: Problem) -> Path | None:
 
 
 def _on_the_bounds(space: Space) -> list[Point]:
-    """The middle of each face of the box, where the constraints allow it."""
+    """The middle of each face of the box and its corners, where the constraints allow them."""
     width = len(space.variables)
-    faces = space.rounded(space.from_unit(0.5 + np.kron(np.eye(width), [[-0.5], [0.5]])))
+    corners = (
+        list(itertools.product((0.0, 1.0), repeat=width)) if width <= _MOST_FOR_CORNERS else []
+    )
+    unit = np.vstack([0.5 + np.kron(np.eye(width), [[-0.5], [0.5]]), *corners])
+    faces = space.rounded(space.from_unit(unit))
     return space.decode(faces[space.allows(faces)]) if space.size > 1 else []
