@@ -29,9 +29,10 @@ def test_the_engine_gives_the_same_bytes_on_every_cluster(tmp_path, monkeypatch)
 
 
 def test_a_function_gives_the_same_bytes_on_every_cluster(tmp_path):
-    study, environment = function_study(tmp_path), dict(os.environ)
+    study = function_study(tmp_path)
     serial = stored_on("serial", study, tmp_path)
     made = sorted(call[1:] for call in calls(study))
+    environment = dict(os.environ)  # by now with what importing scikit-learn adds
     for kind in ("threads", "processes", "local"):
         assert stored_on(kind, study, tmp_path) == serial, kind
         logged = calls(study)
