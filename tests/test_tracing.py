@@ -2,6 +2,7 @@ import pytest
 
 import overhaul
 from overhaul.errors import StudyError
+from overhaul.report.terminal import summary
 from overhaul.report.timeline import spells_of
 from small_systems import means, part, rule, study, times_of
 from support import command
@@ -65,3 +66,20 @@ def test_the_command_prints_and_draws(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "rule planned" in done.stdout
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_hidden_failures_and_inspections_are_told_and_drawn(tmp_path):
+    looks = {"glance": {"effect": {"inspect": 0}, "time": 1}, "test": {"effect": "inspect"}}
+    unit = part(3, corrective={"time": 1}, **looks) | {"hidden": True}
+    rules = {"one": rule({"times": [4]}, "glance"), "two": rule({"times": [2, 7]}, "test")}
+    trace = overhaul.trace(study({"a": unit}, rules, horizon=9), timeline=tmp_path / "t.svg")
+    assert spells_of(trace)["a", "failed, unnoticed"] == [(3, 1), (5, 2)]
+    for words in (
+        "test finds it working",
+        "fails unnoticed",
+        "glance misses the failure",
+        "test finds the failure",
+    ):
+        assert words in summary(trace)
+    for label in ("failed, unnoticed", "found working", "failure missed", "found failed"):
+        assert label in (tmp_path / "t.svg").read_text(encoding="utf-8")

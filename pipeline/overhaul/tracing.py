@@ -30,6 +30,10 @@ _KINDS = {
     layout.PILED_UP: "piled_up",
     layout.DROPPED: "dropped",
     layout.IN_VAIN: "in_vain",
+    layout.FAILED_UNNOTICED: "failed_hidden",
+    layout.FOUND: "found",
+    layout.FOUND_WORKING: "found_working",
+    layout.MISSED: "missed",
 }
 
 

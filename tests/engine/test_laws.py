@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import integrate, optimize, stats
 
 from overhaul.engine import laws
 from overhaul.model.laws import law_row, mean_of
@@ -66,6 +66,32 @@ def test_inverse_cumulative_hazard_and_mean(given, truth):
         assert laws.time_exceeded(law, chance) == pytest.approx(time, rel=1e-6, abs=0)
         assert laws.time_at_hazard(law, hazard) == pytest.approx(time, rel=1e-6, abs=0)
         assert laws.cumulative_hazard(law, time) == pytest.approx(hazard, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(2e-8, 7e-5, 1e-4), (1e-6, 5, 40), (3, 1e-3, 2), (0, 2, 0.5), (0, 2, 0), (2, 0, 1), (2, 1, 0)],
+    ids=str,
+)
+def test_hjorth_against_the_integral_of_its_hazard_rate(shape):
+    slope, rate, decay = shape
+    given = {"hjorth": {"slope": slope, "rate": rate, "decay": decay}}
+    law = row_of(given)
+
+    def integral(of, end):
+        return integrate.quad(
+            lambda x: math.exp(x) * of(math.exp(x)), -60, math.log(end), limit=200
+        )[0]
+
+    for chance in CHANCES:
+        time = laws.time_exceeded(law, chance)
+        hazard = integral(lambda t: slope * t + rate / (1 + decay * t), time)
+        assert hazard == pytest.approx(-math.log(chance), rel=1e-7, abs=1e-9)
+        assert laws.cumulative_hazard(law, time) == pytest.approx(-math.log(chance), rel=1e-10)
+    mean = integral(lambda t: math.exp(-laws.cumulative_hazard(law, t)), 1e6)
+    assert mean_of(Law.checked(given), {}) == pytest.approx(mean, rel=1e-4)
+    cycle = study({"a": repaired(given, 0)}, horizon="cycle", replications=40_000)
+    assert_agrees(measures(cycle)["span"], mean, power=0.04)
 
 
 @pytest.mark.parametrize("given", [given for given, _ in ONE_OF_EACH[:5]], ids=str)

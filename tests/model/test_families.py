@@ -26,6 +26,7 @@ TASKS = {
     "preventive": {"cost": 10},
     "minimal_repair": {"effect": "minimal", "cost": 4},
     "service": {"effect": {"age_reduction": 0.5}, "cost": 2},
+    "inspection": {"effect": "inspect", "cost": 1},
 }
 FAILS, UP = age_replacement(WEARING_LAW, 60)
 # Minimal repairs to age 50, and then the rest of one life, up to 120.
@@ -51,20 +52,20 @@ def test_the_cost_rate_of_one_unit(family):
     assert_agrees(measures(given, f"policy={family}", **at)["cost_rate"], truth, power=0.02)
 
 
-def plant(tasks):
+def plant(tasks, hidden=False):
     timed = {name: task | {"time": exponential(1)} for name, task in tasks.items()}
     parts = {"pump": part(WEARING, 3, **timed), "main valve": part(weibull(400, 3), **timed)}
+    parts["pump"]["hidden"] = hidden
     return study(parts, horizon=3000, replications=20, structure="main valve and atleast(2, pump)")
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_runs_over_its_design_on_a_general_system(family):
-    checked = overhaul.check(
-        plant(TASKS) | {"objective": {"minimise": "cost_rate"}}, [f"policy={family}"]
-    )
+    given = plant(TASKS, hidden="inspection" in family)
+    checked = overhaul.check(given | {"objective": {"minimise": "cost_rate"}}, [f"policy={family}"])
     assert not checked.warnings
     for point in checked.design[:3]:
-        found = means(plant(TASKS), f"policy={family}", **point)
+        found = means(given, f"policy={family}", **point)
         assert 0 < found["availability"] < 1
         assert found["cost"] > 0
 
@@ -73,6 +74,22 @@ def test_variables_are_split_by_component_with_bounds_from_its_life():
     variables = overhaul.check(plant(TASKS), ["policy=age"]).variables
     bounds = {name: (given["low"], given["high"]) for name, given in variables.items()}
     assert bounds == {"T_pump": (4.45, 267), "T_main_valve": (18, 1080)}
+
+
+@pytest.mark.parametrize(
+    ("family", "at", "horizon", "looks"),
+    [
+        ("periodic_inspection", {"tau": 5}, 12, 3),
+        ("periodic_inspection", {"tau": 5}, "cycle", 1),
+        ("inspection_schedule", {"schedule": "00100000000"}, 24, 2),
+    ],
+)
+def test_inspection_needs_no_other_task_and_then_has_no_repair_count(family, at, horizon, looks):
+    unit = part(4, inspection=TASKS["inspection"], corrective={}) | {"hidden": True}
+    given = study({"a": unit}, horizon=horizon) | {"objective": {"minimise": "cost_rate"}}
+    checked = overhaul.check(given, [f"policy={family}"])
+    assert (list(checked.variables), checked.warnings) == (list(at), [])
+    assert means(given, f"policy={family}", **at)["cost"] == looks
 
 
 def test_an_opportunity_takes_those_old_enough():
@@ -86,7 +103,9 @@ def test_an_opportunity_takes_those_old_enough():
 @pytest.mark.parametrize(
     ("family", "missing"),
     [
-        *((family, "preventive") for family in FAMILIES if family[0] != "r"),
+        *((family, "preventive") for family in ONE_UNIT if family[0] != "r"),
+        ("periodic_inspection", "inspection"),
+        ("inspection_schedule", "inspection"),
         ("periodic_minimal_repair", "minimal_repair"),
         ("sequential", "service"),
         ("repair_count", "minimal_repair"),

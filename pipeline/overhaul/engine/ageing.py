@@ -14,7 +14,10 @@ CLEARLY_ABOVE = 1 + 1e-12  # ages that differ by rounding alone go in order of r
 
 @inlined
 def age_of(sim: Sim, unit: Row) -> float:
-    return unit.age if unit.down else unit.age + unit.rate * (sim.clock - unit.since)
+    """As far as anyone knows: a hidden failure does not stop it."""
+    if unit.down and not (has_extras(sim) and unit.seems_up):
+        return unit.age
+    return unit.age + unit.rate * (sim.clock - unit.since)
 
 
 @inlined

@@ -1,23 +1,33 @@
 """Consequences that wait their turn within one instant, and faults that stop a history.
 
 Nothing is on the agenda twice at once, so a ring with a place for each possible entry suffices.
+Its length is a power of two, which spares a division.
 """
 
-from overhaul.engine.compiler import agenda_at, compiled
-from overhaul.engine.layout import Row, Sim
+from overhaul.engine.compiler import agenda_at, compiled, inlined, link_at, order_at
+from overhaul.engine.layout import FOLLOW_RULE, Row, Sim
 
 
-@compiled
+@inlined
 def put_on_agenda(sim: Sim, kind: int, index: int) -> None:
-    entry = agenda_at(sim, sim.agenda_tail % sim.n_agenda)
+    entry = agenda_at(sim, sim.agenda_tail & (sim.n_agenda - 1))
     entry.kind, entry.index = kind, index
     sim.agenda_tail += 1
 
 
 @compiled
+def queue_orders(sim: Sim, first_link: int, last_link: int) -> None:
+    for link in range(first_link, last_link):
+        index = link_at(sim, link).value
+        if not order_at(sim, index).queued:
+            order_at(sim, index).queued = 1
+            put_on_agenda(sim, FOLLOW_RULE, index)
+
+
+@inlined
 def take_from_agenda(sim: Sim) -> Row:
     sim.agenda_head += 1
-    return agenda_at(sim, (sim.agenda_head - 1) % sim.n_agenda)
+    return agenda_at(sim, (sim.agenda_head - 1) & (sim.n_agenda - 1))
 
 
 @compiled

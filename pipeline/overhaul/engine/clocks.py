@@ -4,7 +4,7 @@ import math
 
 from overhaul.engine.compiler import compiled, time_at
 from overhaul.engine.laws import time_exceeded
-from overhaul.engine.layout import AT_TIMES, SHOCK, Row, Sim
+from overhaul.engine.layout import AT_HORIZON, AT_TIMES, DEADLINE, SHOCK, Row, Sim
 from overhaul.engine.queue import schedule
 from overhaul.engine.streams import uniform
 
@@ -20,6 +20,10 @@ def wind_clock(sim: Sim, clock: Row) -> None:
     """Queue the clock's next strike."""
     if clock.kind == SHOCK:
         time = sim.now + time_exceeded(clock.interval, uniform(clock.interval_stream))
+    elif clock.kind == DEADLINE:
+        time = math.inf
+    elif clock.kind == AT_HORIZON:
+        time = math.inf if clock.step else sim.warm_up + sim.horizon
     elif clock.kind == AT_TIMES:
         row = clock.first_time + clock.step
         time = time_at(sim, row).value if row < clock.last_time else math.inf
@@ -28,3 +32,9 @@ def wind_clock(sim: Sim, clock: Row) -> None:
         time = clock.origin + clock.first + (clock.step * clock.period if clock.step else 0.0)
     clock.step += 1
     schedule(sim, clock.slot, time, clock.rank)
+
+
+@compiled
+def set_deadline(sim: Sim, clock: Row) -> None:
+    wait = time_exceeded(clock.interval, uniform(clock.interval_stream))
+    schedule(sim, clock.slot, sim.now + wait, clock.rank)

@@ -3,7 +3,7 @@
 from overhaul.engine.ageing import schedule_next, set_hazard_factor, update_age
 from overhaul.engine.agenda import stop
 from overhaul.engine.compiler import compiled, component_at, link_at, tally_at, target_at, unit_at
-from overhaul.engine.failures import force_failure
+from overhaul.engine.failures import discover, force_failure
 from overhaul.engine.formulas import evaluate
 from overhaul.engine.layout import (
     BAD_HAZARD_FACTOR,
@@ -45,6 +45,8 @@ def switch_over(sim: Sim, standby: Row) -> None:
     missing = _missing(sim, standby)
     for link in range(standby.first_member, standby.last_member):
         unit = unit_at(sim, link_at(sim, link).value)
+        if missing > 0 and unit.seems_up:
+            discover(sim, unit, NONE, NONE)
         if missing == 0 or unit.down or unit.in_service:
             continue
         if uniform(standby.switch_stream) < standby.switch_chance:
@@ -61,6 +63,8 @@ def return_to_service(sim: Sim, standby: Row) -> None:
     places = standby.needed if standby.reverts else _missing(sim, standby)
     for link in range(standby.first_member, standby.last_member):
         unit = unit_at(sim, link_at(sim, link).value)
+        if places > 0 and unit.seems_up:
+            discover(sim, unit, NONE, NONE)
         if unit.down or (unit.in_service and not standby.reverts):
             continue
         in_service = 1 if places > 0 else 0

@@ -5,7 +5,14 @@ import numpy as np
 from overhaul.engine import layout as op
 from overhaul.engine.ageing import age_of
 from overhaul.engine.agenda import stop
-from overhaul.engine.compiler import compiled, component_at, step_at, unit_at, value_stack_at
+from overhaul.engine.compiler import (
+    compiled,
+    component_at,
+    inlined,
+    step_at,
+    unit_at,
+    value_stack_at,
+)
 from overhaul.engine.layout import BAD_FORMULA, NONE, Row, Sim
 
 
@@ -37,7 +44,7 @@ def evaluate(sim: Sim, formula: int, unit: int) -> float:
     return value
 
 
-@compiled
+@inlined
 def _reading(sim: Sim, step: Row, unit_in_question: int) -> float:
     if step.code == op.CONSTANT:
         return step.value
@@ -47,17 +54,24 @@ def _reading(sim: Sim, step: Row, unit_in_question: int) -> float:
         return sim.now - sim.cycle_start
     if step.code >= op.COUNT_FAILED:
         component = component_at(sim, step.index)
-        if step.code == op.COUNT_WORKING:
-            return float(component.last_unit - component.first_unit - component.down)
-        return float(component.failed if step.code == op.COUNT_FAILED else component.down)
+        if step.code == op.COUNT_FAILED:
+            return component.failed - step.value * component.unnoticed
+        down = component.down - step.value * component.seem_up
+        return (
+            down
+            if step.code == op.COUNT_DOWN
+            else component.last_unit - component.first_unit - down
+        )
     unit = unit_at(sim, unit_in_question if step.index == NONE else step.index)
     if step.code == op.AGE:
-        return age_of(sim, unit)
+        return unit.true_age if unit.unnoticed and not step.value else age_of(sim, unit)
     if step.code == op.REPAIRS:
         return float(unit.repairs)
     if step.code == op.SERVICES:
         return float(unit.services)
-    return float(unit.failed if step.code == op.IS_FAILED else 1 - unit.down)
+    if step.code == op.IS_FAILED:
+        return unit.failed - step.value * unit.unnoticed
+    return 1 - unit.down + step.value * unit.seems_up
 
 
 @compiled
@@ -77,7 +91,7 @@ def _unary(code: int, x: float) -> float:
     return np.floor(x) if code == op.FLOOR else np.ceil(x)
 
 
-@compiled
+@inlined
 def _binary(code: int, x: float, y: float) -> float:
     if code == op.ADD:
         return x + y

@@ -13,6 +13,7 @@ from overhaul.engine.compiler import (
     compiled,
     component_at,
     gate_at,
+    has_extras,
     link_at,
     standby_at,
     tally_at,
@@ -35,12 +36,12 @@ def run_history(sim: Sim, key: np.uint64) -> None:
     _start_new(sim)
     _start_measuring(sim)
     if sim.warm_up > 0:
-        run_until(sim, sim.warm_up)
+        run_until(sim, sim.warm_up, 0)
         if sim.events_left <= 0:
             stop(sim, layout.TOO_MANY_EVENTS, NONE, NONE)
             return  # with the counts that say whose events they were
         _start_measuring(sim)
-    run_until(sim, sim.warm_up + sim.horizon)
+    run_until(sim, sim.warm_up + sim.horizon, sim.closing_rank)
     cycle_ended = sim.end_key == key_of(sim, 0.0, 0)
     if sim.events_left <= 0 and not cycle_ended:
         stop(sim, layout.TOO_MANY_EVENTS, NONE, NONE)
@@ -54,6 +55,8 @@ def _restart_streams(sim: Sim, key: np.uint64) -> None:
     for index in range(sim.n_units):
         restart(unit_at(sim, index).life_stream, key)
         restart(unit_at(sim, index).remainder_stream, key)
+        if has_extras(sim):
+            restart(unit_at(sim, index).detection_stream, key)
         restock(unit_at(sim, index).lives)
     for index in range(sim.n_tasks):
         restart(task_at(sim, index).time_stream, key)
@@ -71,16 +74,20 @@ def _restart_streams(sim: Sim, key: np.uint64) -> None:
 def _start_new(sim: Sim) -> None:
     sim.now = sim.clock = sim.paused = sim.cycle_start = 0.0
     sim.system_down, sim.units_down, sim.events_left = 0, 0, sim.max_events
+    sim.is_closing = 0
     empty_queue(sim)
     for index in range(sim.n_gates):
         gate_at(sim, index).count = 0
     for index in range(sim.n_components):
         component = component_at(sim, index)
         component.down, component.failed, component.hazard_factor = 0, 0, 1.0
+        component.unnoticed = component.seem_up = 0
     for index in range(sim.n_units):
         unit = unit_at(sim, index)
         unit.down, unit.failed, unit.task, unit.in_service = 0, 0, NONE, 1
         unit.since, unit.rate = 0.0, 1.0
+        if has_extras(sim):
+            unit.unnoticed, unit.seems_up, unit.looked_at = 0, 0, -1.0
     for index in range(sim.n_standbys):
         standby = standby_at(sim, index)
         for link in range(standby.first_member + standby.needed, standby.last_member):

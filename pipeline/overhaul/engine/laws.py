@@ -6,10 +6,12 @@ import numpy as np
 
 from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.gamma import gamma_at_hazard, gamma_hazard
+from overhaul.engine.hjorth import hjorth_at_hazard, hjorth_hazard
 from overhaul.engine.layout import (
     EXPONENTIAL,
     FIXED,
     GAMMA,
+    HJORTH,
     LOGNORMAL,
     NORMAL,
     UNIFORM,
@@ -58,6 +60,8 @@ def time_at_hazard(law: Row, hazard: float) -> float:
         return max(law.a + law.b * normal_at_hazard(hazard + law.c), 0.0)
     if law.kind == GAMMA:
         return law.a * gamma_at_hazard(law.b, law.c, hazard)
+    if law.kind == HJORTH:
+        return hjorth_at_hazard(law.a, law.b, law.c, hazard)
     low, high, mode = law.a, law.b, law.c
     rising = -math.expm1(-hazard) * (high - low)
     if rising < mode - low:
@@ -84,6 +88,8 @@ def cumulative_hazard(law: Row, time: float) -> float:
         return normal_hazard((time - law.a) / law.b) - law.c
     if law.kind == GAMMA:
         return gamma_hazard(law.b, law.c, time / law.a)
+    if law.kind == HJORTH:
+        return hjorth_hazard(law.a, law.b, law.c, time)
     low, high, mode = law.a, law.b, law.c
     if time <= low or time >= high:
         return 0.0 if time <= low else math.inf

@@ -44,6 +44,7 @@ LOGNORMAL = 4  # mu, sigma
 NORMAL = 5  # mean, sd, cumulative hazard at zero before truncation
 GAMMA = 6  # scale, shape, log Gamma(shape)
 TRIANGULAR = 7  # low, high, mode
+HJORTH = 8  # slope, rate, decay
 LAW = _record("kind", "a b c")
 
 STREAM = _record(words="name state")
@@ -62,6 +63,7 @@ KIJIMA_1 = 2  # share kept of the age gained since the last such task
 KIJIMA_2 = 3  # share kept of the whole age
 QUASI_RENEWAL = 4  # scale of the next life; scale of the next repair
 NO_EFFECT = 5
+INSPECT = 6  # chance of finding a hidden failure
 
 TASK = _in_cache_lines(
     # With probability `chance` the task replaces; otherwise it has `effect`.
@@ -90,9 +92,23 @@ UNIT = _in_cache_lines(
         "settled_age life_scale repair_scale repaired_at hazard_factor hazard_left hazard_mark",
         "repairs services repairs_in_no_time",
     ),
+    # `seems_up` is `unnoticed` and under no task. `inspection_` fields tell of one under way.
+    _record(
+        """
+        hidden hidden_tally first_deadline last_deadline
+        queued unnoticed seems_up inspection_order inspection_target
+        """,
+        "true_age failed_at looked_at",
+        "inspection_start",
+        detection_stream=STREAM,
+    ),
 )
+TIME_HIDDEN, LOOKS = 1, 2  # after a unit's `hidden_tally`, which counts the failures found
 COMPONENT = _record(
-    "first_unit last_unit hazard_formula first_watcher last_watcher  down failed queued",
+    """
+    first_unit last_unit hazard_formula first_watcher last_watcher
+    down failed unnoticed seem_up queued
+    """,
     "hazard_factor",
 )
 
@@ -117,6 +133,8 @@ EVERY = 0
 AT_TIMES = 1
 AT_CYCLE_TIME = 2
 SHOCK = 3
+AT_HORIZON = 4
+DEADLINE = 5  # wound by one unit's failure
 CLOCK = _record(
     ints="kind order rank slot first_time last_time tally",
     reals="first period chance  origin",
@@ -130,12 +148,15 @@ LEAVE = -1  # in place of a task: leave the unit as it is
 PASS = -2  # in place of a task: the rule has no say
 ORDER = _record(
     """
-    rule source guard job interrupts needs_system_failure spares_source
+    index rule source guard job interrupts needs_system_failure spares_source
     first_target last_target first_follower last_follower  queued
     """
 )
-# `tally` counts a job's members found working, and the next tally those found failed.
-TARGET = _record("unit task otherwise tally task_if_working task_if_failed  chosen")
+# `tally` counts a job's members found working, and the next tally those found failed. The
+# followers are the orders for when an inspection finds nothing wrong with the unit.
+TARGET = _record(
+    "unit task otherwise tally task_if_working task_if_failed first_follower last_follower  chosen"
+)
 
 STANDBY = _record(
     "first_member last_member needed reverts rank slot  queued",
@@ -160,6 +181,7 @@ SHARE_LOAD = 3
 CONSEQUENCE = _record("kind index")
 
 # Steps of a formula, in postfix order. `index` is a component, or a unit (NONE: the one at hand).
+# A reading whose `value` is 1 gives what is known, in which no hidden failure has happened.
 (
     END, CONSTANT, TIME, CYCLE_TIME, AGE, REPAIRS, SERVICES, IS_FAILED, IS_WORKING,
     COUNT_FAILED, COUNT_DOWN, COUNT_WORKING,
@@ -171,6 +193,7 @@ STEP = _record("code index", "value")
 
 # Entries of a trace.
 FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP, DROPPED, IN_VAIN = range(9)
+FAILED_UNNOTICED, FOUND, FOUND_WORKING, MISSED = range(9, 13)
 FAILED_SWITCH = -2  # in place of the rule or shock behind a failure
 ENTRY = _record("what unit task rule unit_down system_down", "time age")
 
@@ -200,7 +223,7 @@ TABLES = {
     "standbys": STANDBY,
     "events": EVENT,
     "steps": STEP,
-    "links": INDEX,  # edges, responses, followers, watchers and standby members
+    "links": INDEX,  # edges, responses, deadlines, followers, watchers and standby members
     "times": REAL,
     # Working space.
     "tallies": REAL,
@@ -216,7 +239,8 @@ TABLES = {
 SIM = _record(
     longs="""
         suspends ends_with_cycle tracks_cycles max_events max_repairs_in_no_time
-        has_extras leaves ageing_tree cycle_slot cycle_rank
+        has_extras leaves ageing_tree cycle_slot cycle_rank closing_rank
+        is_closing orders_started
         system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
     """
     + " ".join(f"n_{table}" for table in TABLES),

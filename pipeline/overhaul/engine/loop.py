@@ -21,7 +21,7 @@ from overhaul.engine.compiler import (
 )
 from overhaul.engine.cycles import end_cycle_if_as_at_start
 from overhaul.engine.dependence import return_to_service, share_load, strike, switch_over
-from overhaul.engine.failures import await_response, fail
+from overhaul.engine.failures import await_response, fail, is_unnoticed
 from overhaul.engine.layout import NONE, Row, Sim
 from overhaul.engine.queue import advance, earliest, key_of, rank_of
 from overhaul.engine.rules import carry_out, respond_to_failure
@@ -29,9 +29,9 @@ from overhaul.engine.tasks import complete_task, start_task
 
 
 @compiled
-def run_until(sim: Sim, end: float) -> None:
-    """Play the events before `end`. Those at `end` itself belong to what follows."""
-    sim.end_key = key_of(sim, end, 0)
+def run_until(sim: Sim, end: float, rank: int) -> None:
+    """Play the events before `end`. Those at `end` itself, from this rank on, are left."""
+    sim.end_key = key_of(sim, end, rank)
     # Each call becomes a copy of the loop, and this one sheds every branch for extras.
     if not has_extras(sim):
         _play(sim, end)
@@ -71,7 +71,8 @@ def _play(sim: Sim, end: float) -> None:
 def _on_failure(sim: Sim, unit: Row) -> None:
     unit.age = unit.fail_age
     fail(sim, unit, NONE)
-    if unit.first_response == unit.last_response and unit.corrective != NONE:
+    is_routine = unit.first_response == unit.last_response and unit.corrective != NONE
+    if is_routine and not is_unnoticed(sim, unit):
         start_task(sim, unit, unit.corrective, NONE)
     else:
         await_response(sim, unit)
@@ -97,16 +98,25 @@ def _ring(sim: Sim, unit: Row, alarm: Row) -> None:
 @compiled
 def _on_clock(sim: Sim, clock: Row) -> None:
     wind_clock(sim, clock)
+    order = order_at(sim, clock.order)
+    if clock.kind == layout.AT_HORIZON:
+        sim.is_closing = 1
     if clock.kind == layout.SHOCK:
-        strike(sim, clock, order_at(sim, clock.order))
-    else:
-        carry_out(sim, order_at(sim, clock.order))
+        strike(sim, clock, order)
+    elif clock.kind != layout.DEADLINE or _still_waits(unit_at(sim, order.source)):
+        carry_out(sim, order)
+
+
+@inlined
+def _still_waits(unit: Row) -> bool:
+    return unit.failed != 0 and unit.unnoticed == 0 and unit.task == NONE
 
 
 @compiled
 def _settle(sim: Sim, consequence: Row) -> None:
     kind, index = consequence.kind, consequence.index
     if kind == layout.RESPOND_TO_FAILURE:
+        unit_at(sim, index).queued = 0
         respond_to_failure(sim, unit_at(sim, index))
     elif kind == layout.FOLLOW_RULE:
         order_at(sim, index).queued = 0

@@ -1,9 +1,12 @@
 """Carrying out a rule: first choose what each target gets, then start it all."""
 
 from overhaul.engine.ageing import update_age
-from overhaul.engine.agenda import put_on_agenda, stop
+from overhaul.engine.agenda import queue_orders, stop
+from overhaul.engine.clocks import set_deadline
 from overhaul.engine.compiler import (
+    clock_at,
     compiled,
+    inlined,
     link_at,
     order_at,
     tally_at,
@@ -12,8 +15,9 @@ from overhaul.engine.compiler import (
     unit_at,
 )
 from overhaul.engine.formulas import evaluate
+from overhaul.engine.inspections import examine
 from overhaul.engine.layout import (
-    FOLLOW_RULE,
+    INSPECT,
     LEAVE,
     LEFT_FAILED,
     NONE,
@@ -38,6 +42,11 @@ def respond_to_failure(sim: Sim, unit: Row) -> None:
 
     The unit's responses list the rules on a system failure first, and these outrank the others.
     """
+    if unit.unnoticed:
+        _respond_to_system_failure(sim, unit)
+        return
+    for link in range(unit.first_deadline, unit.last_deadline):
+        set_deadline(sim, clock_at(sim, link_at(sim, link).value))
     claim, claimed = NONE, PASS
     for link in range(unit.first_response, unit.last_response):
         index = link_at(sim, link).value
@@ -69,6 +78,16 @@ def respond_to_failure(sim: Sim, unit: Row) -> None:
 
 
 @compiled
+def _respond_to_system_failure(sim: Sim, unit: Row) -> None:
+    """The system's failure shows, though the unit's does not. Its own rules wait for a finding."""
+    unit.stopped_system = 0
+    for link in range(unit.first_response, unit.last_response):
+        order = order_at(sim, link_at(sim, link).value)
+        if order.needs_system_failure:
+            carry_out(sim, order)
+
+
+@compiled
 def _choose(sim: Sim, order: Row) -> int:
     """Mark each target's task, and return the target that is the order's own source."""
     own = NONE
@@ -76,12 +95,16 @@ def _choose(sim: Sim, order: Row) -> int:
         target = target_at(sim, index)
         if target.unit == order.source:
             own = index
-        if own == index and order.spares_source:
+        unit = unit_at(sim, target.unit)
+        if own == index and order.spares_source and not unit.unnoticed:
             target.chosen = PASS
         elif order.guard == NONE or evaluate(sim, order.guard, target.unit) != 0:
             target.chosen = target.task
         else:
             target.chosen = target.otherwise
+        is_known_failed = unit.failed and not unit.unnoticed
+        if is_known_failed and target.chosen >= 0 and task_at(sim, target.chosen).effect == INSPECT:
+            target.chosen = PASS
     return own
 
 
@@ -89,30 +112,55 @@ def _choose(sim: Sim, order: Row) -> int:
 def _start_chosen(sim: Sim, order: Row) -> None:
     started = job_started = False
     effect, duration = 0, 0.0
+    sim.orders_started += 1
     for index in range(order.first_target, order.last_target):
         target = target_at(sim, index)
         unit = unit_at(sim, target.unit)
         if target.chosen < 0 or not _is_free(sim, unit, order):
             continue
         started = True
+        task = task_at(sim, target.chosen)
         if target.chosen != order.job:
-            start_task_now(sim, unit, target.chosen, order.rule)
+            if task.effect == INSPECT:
+                _inspect(sim, order, index, _begin(sim, order, task, target.unit))
+            else:
+                start_task_now(sim, unit, target.chosen, order.rule)
             continue
         if not job_started:
-            job, job_started = task_at(sim, order.job), True
-            charge(sim, job, NONE)
-            duration = _longest_task(sim, order) if job.takes_longest else draw_duration(sim, job)
-            effect = draw_effect(job)
+            job_started, duration, effect = True, _begin(sim, order, task, NONE), draw_effect(task)
         tally_at(sim, target.tally + unit.failed).value += 1
-        update_age(sim, unit)
-        occupy(sim, unit, order.job, effect, duration, order.rule)
-    if not started:
+        if effect == INSPECT:
+            _inspect(sim, order, index, duration)
+        else:
+            _take_in(sim, unit, order.job, effect, duration, order.rule)
+    if started:
+        queue_orders(sim, order.first_follower, order.last_follower)
+
+
+@compiled
+def _begin(sim: Sim, order: Row, task: Row, unit: int) -> float:
+    """Charge a job or an inspection, and return its duration."""
+    charge(sim, task, unit)
+    return _longest_task(sim, order) if task.takes_longest else draw_duration(sim, task)
+
+
+@compiled
+def _take_in(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: int) -> None:
+    update_age(sim, unit)
+    occupy(sim, unit, task, effect, duration, rule)
+
+
+@inlined
+def _inspect(sim: Sim, order: Row, index: int, duration: float) -> None:
+    """One that takes no time stops nothing. Nor is there any time left at the horizon."""
+    target = target_at(sim, index)
+    if duration == 0 or sim.is_closing:
+        examine(sim, target, target.chosen, order.rule)
         return
-    for link in range(order.first_follower, order.last_follower):
-        index = link_at(sim, link).value
-        if not order_at(sim, index).queued:
-            order_at(sim, index).queued = 1
-            put_on_agenda(sim, FOLLOW_RULE, index)
+    unit = unit_at(sim, target.unit)
+    unit.inspection_target, unit.inspection_order = index, order.index
+    unit.inspection_start = sim.orders_started
+    _take_in(sim, unit, target.chosen, INSPECT, duration, order.rule)
 
 
 @compiled
@@ -130,6 +178,6 @@ def _longest_task(sim: Sim, order: Row) -> float:
     return longest
 
 
-@compiled
+@inlined
 def _is_free(sim: Sim, unit: Row, order: Row) -> bool:
     return unit.task == NONE or (order.interrupts != 0 and not task_at(sim, unit.task).is_job)

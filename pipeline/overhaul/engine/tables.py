@@ -27,6 +27,7 @@ class Tables:
         leaves = 1 << (slots - 1).bit_length()
         units = len(rows["units"])
         trees = 2 if sim["suspends"][0] else 1
+        consequences = sum(len(rows[x]) for x in ("units", "orders", "standbys", "components"))
         sizes = {
             "tallies": sim["n_tallies"][0],
             "trace": sim["n_trace"][0],
@@ -35,7 +36,7 @@ class Tables:
             "keys": 2 * leaves * trees,
             "gate_stack": len(rows["gates"]) + 1,
             "value_stack": len(rows["steps"]),
-            "agenda": sum(len(rows[x]) for x in ("units", "orders", "standbys", "components")),
+            "agenda": 1 << consequences.bit_length(),
         }
         rows |= {name: np.zeros(size, TABLES[name]) for name, size in sizes.items()}
         sim["has_extras"] = self._has_extras()
@@ -57,6 +58,7 @@ class Tables:
             or sim["n_trace"]
             or len(self.rows["weights"])
             or self.rows["units"]["is_watched"].any()
+            or self.rows["units"]["hidden"].any()
             or self.rows["orders"]["interrupts"].any()
             or tasks["chance"].any()
             or (tasks["effect"] != REPLACE).any()

@@ -5,11 +5,14 @@ from overhaul.engine.compiler import compiled, has_extras, inlined, tally_at, ta
 from overhaul.engine.cycles import notice_renewal
 from overhaul.engine.effects import renew, restore
 from overhaul.engine.formulas import evaluate
+from overhaul.engine.hiding import open_up, seem_to_work, stop_seeming_to_work
+from overhaul.engine.inspections import end_inspection
 from overhaul.engine.layout import (
     DROPPED,
     FINISHED,
     FIXED,
     IN_VAIN,
+    INSPECT,
     NO_EFFECT,
     NONE,
     REPLACE,
@@ -73,6 +76,8 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
             note(sim, IN_VAIN, unit.index, task, rule)
             return
         note(sim, DROPPED, unit.index, unit.task, rule)
+    if has_extras(sim) and unit.hidden:
+        _reach_hidden(sim, unit, task, effect, rule)
     if not unit.down:
         take_down(sim, unit)
     unit.task, unit.effect = task, effect
@@ -80,12 +85,24 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
     note(sim, STARTED, unit.index, task, rule)
 
 
+@compiled
+def _reach_hidden(sim: Sim, unit: Row, task: int, effect: int, rule: int) -> None:
+    stop_seeming_to_work(sim, unit)
+    if effect not in (NO_EFFECT, INSPECT):
+        open_up(sim, unit, task, rule)
+
+
 @inlined
 def complete_task(sim: Sim, unit: Row) -> None:
+    if has_extras(sim) and unit.effect == INSPECT:
+        end_inspection(sim, unit)
+        return
     task, unit.task = unit.task, NONE
     replaces = not has_extras(sim) or unit.effect == REPLACE
     if not replaces and not restore(sim, unit, task_at(sim, task)):
         cancel(sim, unit.index)
+        if unit.unnoticed:
+            seem_to_work(sim, unit)
         note(sim, FINISHED, unit.index, task, NONE)
         return
     set_failed(sim, unit, 0)

@@ -1,7 +1,8 @@
 """A record of one history, kept only when the trace table has room."""
 
+from overhaul.engine.ageing import age_of
 from overhaul.engine.compiler import compiled, has_extras, inlined, trace_at, unit_at
-from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.layout import FOUND_WORKING, NONE, Row, Sim
 
 
 @inlined
@@ -18,6 +19,14 @@ def _append(sim: Sim, what: int, unit: int, task: int, rule: int) -> None:
     entry = trace_at(sim, sim.traced)
     entry.what, entry.unit, entry.task, entry.rule = what, unit, task, rule
     entry.time, entry.system_down = sim.now, sim.system_down
-    entry.age = 0.0 if unit == NONE else unit_at(sim, unit).age
+    entry.age = 0.0 if unit == NONE else _true_age(sim, what, unit_at(sim, unit))
     entry.unit_down = 0 if unit == NONE else unit_at(sim, unit).down
     sim.traced += 1
+
+
+@inlined
+def _true_age(sim: Sim, what: int, unit: Row) -> float:
+    if unit.unnoticed:
+        return unit.true_age
+    # Every other event has brought the age up to date.
+    return age_of(sim, unit) if what == FOUND_WORKING else unit.age

@@ -6,16 +6,20 @@ from difflib import get_close_matches
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
 from overhaul.model.directives import NOTHING, check_together, component_names
+from overhaul.model.findability import check_inspections
 from overhaul.model.laws import law_requirements
 from overhaul.model.model import Model
-from overhaul.model.state import reads_state
+from overhaul.model.schedules import schedule_requirements
+from overhaul.model.state import counted_components, reads_state
 from overhaul.model.structure import structure_checks
 from overhaul.study.expressions import Constant, Node, call, total
 from overhaul.study.laws import Law
+from overhaul.study.policy import SCHEDULE
 from overhaul.study.quantities import Quantity, Requirement
 from overhaul.study.system import System
 
 _TAKEN_BY_MEASURES = ("failures", "downtime", "pile_ups", "cost", NOTHING)
+_TAKEN_IF_HIDDEN = ("found", "time_since_fault", "conditional_time_since_fault")
 
 
 def check_names(system: System) -> None:
@@ -29,9 +33,10 @@ def check_names(system: System) -> None:
                 raise StudyError(f"{name!r} is taken under {owners[name]}", f"system.{section}")
     for name, component in system.components.items():
         key = f"system.components.{name}.tasks"
+        taken = (*_TAKEN_BY_MEASURES, *(_TAKEN_IF_HIDDEN if component.hidden else ()))
         for task in component.tasks:
             check_label(task, key)
-            if task in _TAKEN_BY_MEASURES or task in system.jobs:
+            if task in taken or task in system.jobs:
                 raise StudyError(f"{task!r} has another meaning; give the task another name", key)
 
 
@@ -46,10 +51,20 @@ def check_model(model: Model) -> list[str]:
     _check_horizon(model)
     _check_dependence(system)
     warnings = check_together(model.directives, system)
-    if left_out := sorted(system.components.keys() - model.structure.components()):
+    warnings += check_inspections(model)
+    if left_out := _without_consequence(model):
         listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
         warnings.append(f"not in system.structure, so never a cause of downtime: {listed}")
     return [*warnings, *_spares_in_series(model), *_unused_lookalikes(model)]
+
+
+def _without_consequence(model: Model) -> list[str]:
+    """Outside the structure, with no price on their downtime and no bearing on another's hazard."""
+    parts = model.system.components
+    factors = (part.hazard_factor.node for part in parts.values() if part.hazard_factor)
+    priced = {name for name, part in parts.items() if not part.downtime_cost.is_constant(0)}
+    matter = priced.union(model.structure.components(), *map(counted_components, factors))
+    return sorted(parts.keys() - matter)
 
 
 def _spares_in_series(model: Model) -> Iterator[str]:
@@ -86,7 +101,12 @@ def _check_horizon(model: Model) -> None:
     if not simulation.warm_up.is_constant(0):
         raise StudyError("has no meaning with 'horizon: cycle'", "simulation.warm_up")
     for directive in model.directives:
-        if directive.trigger == "times":
+        when = directive.rule.when
+        # Under a plain period the cycle ends as the rule fires, which is all that `final` asks.
+        if when.final and (when.offset or when.times == ()):
+            key = f"policy.rules.{directive.name}.when.final"
+            raise StudyError("has no meaning with 'horizon: cycle'", key)
+        if directive.trigger in ("times", "schedule"):
             cause = f"the listed times of rule {directive.name!r} never start again"
             raise StudyError(f"no cycle ever ends: {cause}", key)
     for name, shock in model.system.shocks.items():
@@ -112,7 +132,9 @@ def _check_dependence(system: System) -> None:
 def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
     """What has to hold at each point, in the order in which to try it."""
     system = model.system
-    yield from (quantity for quantity in model.quantities() if not reads_state(quantity.node))
+    numbers = (quantity for quantity in model.quantities() if quantity.domain != SCHEDULE)
+    yield from (quantity for quantity in numbers if not reads_state(quantity.node))
+    yield from schedule_requirements(model)
     for key, part in model.parts:
         if isinstance(part, Law):
             yield from law_requirements(part, key)

@@ -6,12 +6,15 @@ from graphlib import CycleError, TopologicalSorter
 
 from overhaul.errors import StudyError, unknown
 from overhaul.study.expressions import to_text
+from overhaul.study.laws import is_instant
 from overhaul.study.policy import Rule
 from overhaul.study.system import System
 
 NOTHING = "nothing"
 FAILURES = ("failure", "system_failure")
 ALARMS = ("age", "hazard", "reliability", "intervals")
+DEADLINE = "since_failure"
+UNIT_EVENTS = (*FAILURES, *ALARMS, DEADLINE, "found_working")
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def component_names(listed: Sequence[str], system: System, key: str) -> tuple[st
 
 def directive_of(name: str, rule: Rule, system: System, family: str | None) -> Directive:
     key = f"policy.rules.{name}"
-    follows_units = rule.when.chosen in (*FAILURES, *ALARMS)
+    follows_units = rule.when.chosen in UNIT_EVENTS
     if rule.of is not None and rule.to is not None and not follows_units:
         raise StudyError(f"{rule.when.chosen!r} is no component's event: give 'of' or 'to'", key)
     if rule.otherwise is not None and rule.guard is None:
@@ -84,8 +87,17 @@ def directive_of(name: str, rule: Rule, system: System, family: str | None) -> D
     return Directive(name, rule, sources, actions, next(iter(jobs), None))
 
 
+def _known_tasks(system: System) -> set[str]:
+    return {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
+
+
+def has_tasks(rule: Rule, system: System) -> bool:
+    known = _known_tasks(system)
+    return all(known.intersection(wanted) for wanted in (rule.do, rule.otherwise) if wanted)
+
+
 def _check_tasks_exist(rule: Rule, system: System, key: str, family: str | None) -> None:
-    known = {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
+    known = _known_tasks(system)
     for field, wanted in (("do", rule.do), ("else", rule.otherwise)):
         if wanted is None or known.intersection(wanted):
             continue
@@ -110,7 +122,7 @@ def check_together(directives: Sequence[Directive], system: System) -> list[str]
     _refuse_circles({directive.name: directive for directive in directives})
     for directive in directives:
         _refuse_pointless(directive, system)
-    return [*_clashes(directives), *_vanishing_intervals(directives, system)]
+    return [*_clashes(directives, system), *_vanishing_intervals(directives, system)]
 
 
 def _vanishing_intervals(directives: Sequence[Directive], system: System) -> Iterator[str]:
@@ -131,12 +143,12 @@ def _vanishing_intervals(directives: Sequence[Directive], system: System) -> Ite
 
 
 def _refuse_circles(directives: Mapping[str, Directive]) -> None:
-    follows = {name: directive.rule.when.rule or () for name, directive in directives.items()}
+    follows = {name: directive.rule.when.leaders for name, directive in directives.items()}
     for name, leaders in follows.items():
         for leader in leaders:
             if leader not in directives:
                 cause = unknown(leader, directives, "not a rule")
-                raise StudyError(cause, f"policy.rules.{name}.when.rule")
+                raise StudyError(cause, f"policy.rules.{name}.when.{directives[name].trigger}")
     try:
         TopologicalSorter(follows).prepare()
     except CycleError as error:
@@ -156,7 +168,7 @@ def _refuse_pointless(directive: Directive, system: System) -> None:
         raise StudyError("is for units other than the failed one; leave it out here", f"{key}.to")
 
 
-def _clashes(directives: Sequence[Directive]) -> Iterator[str]:
+def _clashes(directives: Sequence[Directive], system: System) -> Iterator[str]:
     seen: dict[tuple[str, str, str], tuple[str, str]] = {}
     for directive in directives:
         when = directive.rule.when
@@ -171,6 +183,9 @@ def _clashes(directives: Sequence[Directive]) -> Iterator[str]:
             continue
         for component in covered:
             action = directive.actions[component][0]
+            task = system.task_of(component, action)
+            if task and task.effect.inspect and (is_instant(task.time) or not interval):
+                continue  # it keeps no other task from starting
             event = component, directive.trigger, to_text(interval.node) if interval else ""
             rival, rival_action = seen.setdefault(event, (directive.name, action))
             if rival_action == action:

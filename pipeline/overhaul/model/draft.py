@@ -61,13 +61,15 @@ class Draft:
     def add_times(self, times: Iterable[float]) -> Fields:
         return self.add_run("times", "time", ({"value": time} for time in times))
 
-    def add_formula(self, node: Node, key: str, identity: str = "") -> int:
+    def add_formula(self, node: Node, key: str, identity: str = "", as_known: bool = False) -> int:
         """The formula's first step. The copies of a component share one."""
         if (identity := identity or key) not in self._formulas:
             self._formulas[identity] = first = len(self.rows["steps"])
             self.labels.formulas[first] = key
             with at_key(key):
-                steps = list(steps_of(node, self.point, self.components, self.first_units))
+                steps = list(
+                    steps_of(node, self.point, self.components, self.first_units, as_known)
+                )
             for code, index, value in steps:
                 self.add("steps", code=code, index=index, value=value)
             self.add("steps", code=layout.END)

@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from overhaul.model.directives import ALARMS, FAILURES, directive_of
+from overhaul.errors import StudyError, unknown
+from overhaul.model.directives import UNIT_EVENTS, directive_of, has_tasks
 from overhaul.model.laws import law_requirements, mean_of
 from overhaul.space import Point, Variable
 from overhaul.study.expressions import Constant, Name, Node, names_in, substitute
@@ -35,6 +36,7 @@ def fit_policy(
 
     `centre` gives values to the study's variables, for lives that depend on them.
     """
+    policy = _without_impossible_options(policy, system)
     open_names = [name for name in policy.variables if name not in scope.names]
     with at_key("policy.subject_to"):
         constraints = [parse(text) for text in policy.subject_to]
@@ -70,6 +72,21 @@ def fit_policy(
             rules[f"{name}_{suffixes[part]}"] = _for_component(rule, part, renamings[part])
     renamed = (_renamed(node, each) for node in constraints for each in renamings.values())
     return FittedPolicy(rules, variables, origins, list(dict.fromkeys(renamed)))
+
+
+def _without_impossible_options(policy: Policy, system: System) -> Policy:
+    """An optional rule whose task nobody has drops out, with the variables that only it used."""
+    for name in policy.optional:
+        if name not in policy.rules:
+            raise StudyError(unknown(name, policy.rules, "not a rule"), "policy.optional")
+    gone = {name for name in policy.optional if not has_tasks(policy.rules[name], system)}
+    if not gone:
+        return policy
+    rules = {name: rule for name, rule in policy.rules.items() if name not in gone}
+    idle = set().union(*(_names_in(policy.rules[name]) for name in gone))
+    idle = idle.difference(*map(_names_in, rules.values()))
+    variables = {name: spec for name, spec in policy.variables.items() if name not in idle}
+    return policy.model_copy(update={"rules": rules, "variables": variables})
 
 
 def _names_in(rule: Rule) -> set[str]:
@@ -121,13 +138,15 @@ def _variable(policy: Policy, name: str, copy: str, lives: list[float], scope: S
 def _following_copies(
     rule: Rule, copied: Mapping[str, tuple[str, ...]], suffixes: Mapping[str, str]
 ) -> Rule:
-    if rule.when.rule is None:
+    if not rule.when.leaders:
         return rule
     leaders = [
         [f"{name}_{suffixes[part]}" for part in copied.get(name, ())] or [name]
-        for name in rule.when.rule
+        for name in rule.when.leaders
     ]
-    when = rule.when.model_copy(update={"rule": tuple(n for names in leaders for n in names)})
+    when = rule.when.model_copy(
+        update={rule.when.chosen: tuple(n for names in leaders for n in names)}
+    )
     return rule.model_copy(update={"when": when})
 
 
@@ -135,7 +154,7 @@ def _for_component(rule: Rule, component: str, renaming: Mapping[str, str]) -> R
     rule = rewrite(rule, lambda q, _: replace(q, node=_renamed(q.node, renaming)), "")
     if rule.to is None:
         return rule.model_copy(update={"of": (component,)})
-    has_sources = rule.when.chosen in (*FAILURES, *ALARMS)
+    has_sources = rule.when.chosen in UNIT_EVENTS
     return rule.model_copy(update={"to": (component,), "of": rule.of if has_sources else None})
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from overhaul.engine import layout
 from overhaul.space import Point
 from overhaul.study.expressions import Constant, call
@@ -32,6 +34,8 @@ def law_row(law: Law, point: Point) -> LawRow:
     if law.normal:
         above_zero = math.erfc(-given["mean"] / given["sd"] / math.sqrt(2)) / 2
         return layout.NORMAL, given["mean"], given["sd"], -math.log(above_zero)
+    if law.hjorth:
+        return layout.HJORTH, given["slope"], given["rate"], given["decay"]
     if law.uniform:
         return layout.UNIFORM, given["low"], given["high"], 0
     return layout.TRIANGULAR, given["low"], given["high"], given["mode"]
@@ -47,9 +51,22 @@ def mean_of(law: Law, point: Point) -> float:
         return math.exp(min(a + b * b / 2, 200))
     if kind == layout.NORMAL:
         return a + b * math.exp(c - (a / b) * (a / b) / 2) / math.sqrt(2 * math.pi)
+    if kind == layout.HJORTH:
+        return _hjorth_mean(a, b, c)
     if kind == layout.UNIFORM:
         return (a + b) / 2
     return (a + b + c) / 3 if kind == layout.TRIANGULAR else a
+
+
+def _hjorth_mean(slope: float, rate: float, decay: float) -> float:
+    """Without a slope it may be infinite; the median then stands in, as a scale for bounds."""
+    if slope == 0 and rate > decay:
+        return 1 / (rate - decay)
+    if slope == 0:
+        return math.expm1(min(math.log(2) * decay / rate, 200)) / decay
+    times = np.geomspace(1e-9 / (rate + math.sqrt(slope)), 10 / math.sqrt(slope), 4000)
+    early = np.log1p(decay * times) / decay if decay else times
+    return float(np.trapezoid(np.exp(-slope * times**2 / 2 - rate * early), times))
 
 
 def law_requirements(law: Law, key: str) -> Iterator[Requirement]:
@@ -65,6 +82,9 @@ def law_requirements(law: Law, key: str) -> Iterator[Requirement]:
     if shape := law.triangular:
         yield _ordered(shape.low, "<=", shape.mode, key, "mode cannot be below low")
         yield _ordered(shape.mode, "<=", shape.high, key, "mode cannot be above high")
+    if law.hjorth:
+        can_end = call(">", call("+", law.hjorth.slope.node, law.hjorth.rate.node), ZERO.node)
+        yield Requirement(can_end, key, "slope and rate cannot both be 0")
     if law.normal:
         has_mass = call(">", law.normal.mean.node, call("*", Constant(-8), law.normal.sd.node))
         yield Requirement(has_mass, key, "next to nothing of it lies above zero")

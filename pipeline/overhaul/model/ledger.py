@@ -66,6 +66,8 @@ def ledger_of(model: Model) -> Ledger:
             ledger.report_task(f"{name}.{task_name}", task)
         if not only_replaced(model, name):
             ledger.report(f"{name}.pile_ups")
+        if component.hidden:
+            _report_findings(ledger, name)
     for name, job in sorted(system.jobs.items()):
         ledger.report_task(f"{name}.count", job)
     _count_job_members(model, ledger)
@@ -75,14 +77,26 @@ def ledger_of(model: Model) -> Ledger:
     return ledger
 
 
+def _report_findings(ledger: Ledger, component: str) -> None:
+    found = f"{component}.found"
+    waited, looks = f"{found}.time_hidden", f"{found}.looks"
+    ledger.report(found)  # the engine's three, in its order
+    ledger.count(waited)
+    ledger.count(looks)
+    for measure, among in (("time_since_fault", looks), ("conditional_time_since_fault", found)):
+        divisor = call("max", Name(COUNTER + among), Constant(1e-300))  # so that none gives 0
+        mean = call("/", Name(COUNTER + waited), divisor)
+        ledger.measures[f"{component}.{measure}"] = Measure(mean, AMOUNT, "{}")
+
+
 def replaces(effect: Effect) -> bool:
     return effect.chosen == "replace"
 
 
 def only_replaced(model: Model, component: str) -> bool:
-    """Whether every task that can reach the component makes it new."""
+    """Whether every task that can change the component makes it new."""
     tasks = [*model.system.components[component].tasks.values(), *model.system.jobs.values()]
-    return all(replaces(task.effect) for task in tasks)
+    return all(replaces(task.effect) or task.effect.inspect for task in tasks)
 
 
 def _count_job_members(model: Model, ledger: Ledger) -> None:

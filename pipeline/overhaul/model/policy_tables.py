@@ -4,10 +4,18 @@ from collections import defaultdict
 
 from overhaul.engine import layout
 from overhaul.engine.layout import NONE
-from overhaul.model.directives import ALARMS, FAILURES, NOTHING, Directive, component_names
+from overhaul.model.directives import (
+    ALARMS,
+    DEADLINE,
+    FAILURES,
+    NOTHING,
+    Directive,
+    component_names,
+)
 from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
 from overhaul.model.ledger import only_replaced, replaces
+from overhaul.model.schedules import times_of
 
 
 def add_shocks(draft: Draft) -> None:
@@ -37,6 +45,7 @@ def add_rules(draft: Draft) -> None:
             followers[leader].append(orders[directive.name][NONE])
     alarms: dict[int, list[Fields]] = defaultdict(list)
     responses: dict[int, list[int]] = defaultdict(list)
+    deadlines: dict[int, list[int]] = defaultdict(list)
     for directive in directives:
         links = draft.add_links("follower", followers[directive.name])
         for order in orders[directive.name].values():
@@ -49,10 +58,15 @@ def add_rules(draft: Draft) -> None:
             for unit, order in orders[directive.name].items():
                 task = NONE if followers[directive.name] else _sole_task(draft, directive, unit)
                 alarms[unit].append({"order": order, "task": task, **fields})
-        elif directive.trigger != "rule":
-            draft.add(
-                "clocks", order=orders[directive.name][NONE], **_clock_fields(draft, directive)
-            )
+        elif directive.trigger == DEADLINE:
+            for unit, order in orders[directive.name].items():
+                deadlines[unit].append(_add_deadline(draft, directive, unit, order))
+        elif not directive.rule.when.leaders:
+            order = orders[directive.name][NONE]
+            draft.add("clocks", order=order, **_clock_fields(draft, directive))
+            if directive.rule.when.final and not draft.model.simulation.cycle:
+                draft.add("clocks", order=order, kind=layout.AT_HORIZON)
+    _link_findings(draft, orders)
     for name, units in draft.units.items():
         is_plain = only_replaced(draft.model, name) and not _is_loaded(draft, name)
         for unit in units:
@@ -61,7 +75,35 @@ def add_rules(draft: Draft) -> None:
                 may_skip_life=is_plain and all(alarm["task"] != NONE for alarm in alarms[unit]),
                 **draft.add_run("alarms", "alarm", alarms[unit]),
                 **draft.add_links("response", responses[unit]),
+                **draft.add_links("deadline", deadlines[unit]),
             )
+
+
+def _add_deadline(draft: Draft, directive: Directive, unit: int, order: int) -> int:
+    assert directive.rule.when.since_failure is not None
+    component = draft.labels.components[draft.rows["units"][unit]["component"]]
+    owner = component, unit - draft.first_units[component], directive.name
+    return draft.add(
+        "clocks",
+        kind=layout.DEADLINE,
+        order=order,
+        interval=law_row(directive.rule.when.since_failure, draft.point),
+        interval_stream=stream(*owner, "deadline"),
+    )
+
+
+def _link_findings(draft: Draft, orders: dict[str, dict[int, int]]) -> None:
+    """Give each target of an inspection the orders that wait for it to be found working."""
+    waiting: dict[str, list[dict[int, int]]] = defaultdict(list)
+    for directive in draft.model.directives:
+        for leader in directive.rule.when.found_working or ():
+            waiting[leader].append(orders[directive.name])
+    for leader, followers in waiting.items():
+        rows = (draft.rows["orders"][order] for order in orders[leader].values())
+        for first, last in sorted({(row["first_target"], row["last_target"]) for row in rows}):
+            for target in draft.rows["targets"][first:last]:
+                own = (each[target["unit"]] for each in followers if target["unit"] in each)
+                target.update(draft.add_links("follower", own))
 
 
 def _is_loaded(draft: Draft, component: str) -> bool:
@@ -73,7 +115,7 @@ def _add_orders(draft: Draft, directive: Directive) -> dict[int, int]:
     rule, guard = directive.rule, directive.rule.guard
     common = {
         "rule": len(draft.labels.rules),
-        "guard": draft.add_formula(guard.node, guard.key) if guard else NONE,
+        "guard": draft.add_formula(guard.node, guard.key, as_known=True) if guard else NONE,
         "job": draft.tasks[NONE, directive.job] if directive.job else NONE,
         "interrupts": rule.interrupt,
         "needs_system_failure": directive.trigger == "system_failure",
@@ -90,7 +132,9 @@ def _add_orders(draft: Draft, directive: Directive) -> dict[int, int]:
     for position, unit in enumerate(draft.units_of(directive.sources) or [NONE]):
         own = run["first_target"] + position
         reach = {"first_target": own, "last_target": own + 1} if directive.acts_on_source else run
-        orders[unit] = draft.add("orders", source=unit, **common, **reach)
+        orders[unit] = draft.add(
+            "orders", index=len(draft.rows["orders"]), source=unit, **common, **reach
+        )
     return orders
 
 
@@ -136,6 +180,9 @@ def _alarm_fields(draft: Draft, directive: Directive) -> Fields:
 
 def _clock_fields(draft: Draft, directive: Directive) -> Fields:
     when, point = directive.rule.when, draft.point
+    if when.schedule:
+        times = times_of(when, draft.model.simulation, point)
+        return {"kind": layout.AT_TIMES, **draft.add_times(times)}
     if when.times is not None:
         times = sorted({time.at(point) for time in when.times})
         return {"kind": layout.AT_TIMES, **draft.add_times(times)}

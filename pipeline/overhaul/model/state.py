@@ -108,9 +108,16 @@ def price_terms(price: Node) -> list[tuple[Node, Node | None]]:
 
 
 def steps_of(
-    node: Node, point: Point, components: Mapping[str, int], first_units: Mapping[str, int]
+    node: Node,
+    point: Point,
+    components: Mapping[str, int],
+    first_units: Mapping[str, int],
+    as_known: bool,
 ) -> Iterator[tuple[int, int, float]]:
-    """The formula in postfix order, as the engine's (code, index, value)."""
+    """The formula in postfix order, as the engine's (code, index, value).
+
+    `as_known` is for guards, which see no hidden failure.
+    """
     if not reads_state(node):
         value = evaluate(node, point)
         if isinstance(value, str):
@@ -119,15 +126,15 @@ def steps_of(
     elif isinstance(node, Name):
         owner, _, attribute = node.name[1:].rpartition(".")
         if not owner:
-            yield (_CLOCKS | _OF_OWN_UNIT)[attribute], op.NONE, 0.0
+            yield (_CLOCKS | _OF_OWN_UNIT)[attribute], op.NONE, float(as_known)
         elif attribute in _COUNTS:
-            yield _COUNTS[attribute], components[owner], 0.0
+            yield _COUNTS[attribute], components[owner], float(as_known)
         else:
-            yield _OF_ONE_UNIT[attribute], first_units[owner], 0.0
+            yield _OF_ONE_UNIT[attribute], first_units[owner], float(as_known)
     elif isinstance(node, Call):
         node = _in_basic_operators(node)
         for position, argument in enumerate(node.arguments):
-            yield from steps_of(argument, point, components, first_units)
+            yield from steps_of(argument, point, components, first_units, as_known)
             is_last = position == len(node.arguments) - 1
             if is_last or (position > 0 and node.function != "if"):
                 yield _CODES[node.function], op.NONE, 0.0

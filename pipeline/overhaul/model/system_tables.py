@@ -2,7 +2,7 @@
 
 from overhaul.engine import layout
 from overhaul.engine.layout import NONE
-from overhaul.model.directives import component_names
+from overhaul.model.directives import DEADLINE, component_names
 from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
 from overhaul.model.state import counted_components
@@ -28,22 +28,29 @@ def add_units(draft: Draft) -> None:
                 standby=NONE,
                 tally=counters[f"{name}.failures"],
                 pile_up_tally=counters.get(f"{name}.pile_ups", NONE),
+                hidden=components[name].hidden,
+                hidden_tally=counters.get(f"{name}.found", NONE),
                 life=life,
                 life_stream=stream(name, copy, "life"),
                 remainder_stream=stream(name, copy, "remainder"),
+                detection_stream=stream(name, copy, "detection")
+                if components[name].hidden
+                else (0, 0),
             )
 
 
 def add_tasks(draft: Draft) -> None:
     system = draft.model.system
+    deferred = {name for d in draft.model.directives if d.trigger == DEADLINE for name in d.sources}
     for name, units in draft.units.items():
+        default = "" if name in deferred else "corrective"
         for task_name, task in sorted(system.components[name].tasks.items()):
             fields = _task_fields(draft, task, f"{name}.{task_name}")
             for copy, unit in enumerate(units):
                 _add_task(draft, unit, task_name, (name, copy, task_name), fields)
                 draft.labels.task_components.append(draft.components[name])
         for unit in units:
-            draft.rows["units"][unit]["corrective"] = draft.tasks.get((unit, "corrective"), NONE)
+            draft.rows["units"][unit]["corrective"] = draft.tasks.get((unit, default), NONE)
     for name, job in sorted(system.jobs.items()):
         _add_task(draft, NONE, name, (name,), _task_fields(draft, job, f"{name}.count"))
 
@@ -78,6 +85,8 @@ def _effect_fields(effect: Effect, point: Point) -> Fields:
     if effect.perfect:
         otherwise = effect.otherwise or Effect.model_construct(minimal=True)
         return _effect_fields(otherwise, point) | {"chance": effect.perfect.at(point)}
+    if effect.inspect:
+        return {"effect": layout.INSPECT, "factor": effect.inspect.at(point)}
     if effect.age_reduction:
         return {"effect": layout.KIJIMA_2, "factor": 1 - effect.age_reduction.at(point)}
     if effect.kijima_1:

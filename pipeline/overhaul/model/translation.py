@@ -58,15 +58,26 @@ def _add_events(draft: Draft) -> Fields:
         add(layout.COMPLETION, unit)
     for index, standby in enumerate(rows["standbys"]):
         standby["rank"] = add(layout.RETURN_TO_SERVICE, index)
+    # What a rule does at the horizon, and the completions before it, are all that is played there.
+    finals = [i for i, clock in enumerate(rows["clocks"]) if clock["kind"] == layout.AT_HORIZON]
+    for index in finals:
+        rows["clocks"][index]["rank"] = add(layout.CLOCK_STRIKES, index)
+    closing_rank = len(rows["events"]) if finals else 0
     for unit in units:
         rows["units"][unit]["failure_rank"] = add(layout.FAILURE, unit)
     # Orders were added for shocks first, then by rule and unit.
     triggers = [(t, index, row) for t in ("alarms", "clocks") for index, row in enumerate(rows[t])]
     for table, index, row in sorted(triggers, key=lambda trigger: trigger[2]["order"]):
+        if "rank" in row:
+            continue
         if table == "clocks":
             row["rank"] = add(layout.CLOCK_STRIKES, index)
         else:
             unit = rows["orders"][row["order"]]["source"]
             row["rank"] = add(layout.ALARM_RINGS, unit, alarm=index, task=row["task"])
     slot = len(units) + len(rows["standbys"]) + len(rows["clocks"])
-    return {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0)}
+    return {
+        "cycle_slot": slot,
+        "cycle_rank": add(layout.CYCLE_ENDS, 0),
+        "closing_rank": closing_rank,
+    }

@@ -12,6 +12,12 @@ _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
 _MOST_TIES = 5
 _LONGEST_EQUATION = 400
+_BLOWS = {"failed": "fails", "failed_hidden": "fails unnoticed", "shock": "shock strikes"}
+_FINDINGS = {
+    "found": "finds the failure",
+    "found_working": "finds it working",
+    "missed": "misses the failure",
+}
 
 
 def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) -> str:
@@ -107,9 +113,12 @@ def _trace(result: Trace) -> Iterator[str]:
 
 def _told(event: Event) -> tuple[str, str]:
     """What happened, and why."""
-    if event.kind in ("failed", "shock"):
-        what = "fails" if event.kind == "failed" else "shock strikes"
-        return what, f"shock {event.rule}" if event.rule else "end of life"
+    if event.kind in _BLOWS:
+        return _BLOWS[event.kind], f"shock {event.rule}" if event.rule else "end of life"
+    if event.kind == "found" and not event.task:
+        return "failure found", "called into service"
+    if event.kind in _FINDINGS:
+        return f"{event.task} {_FINDINGS[event.kind]}", f"rule {event.rule}"
     if event.kind == "started":
         return f"{event.task} starts", f"rule {event.rule}" if event.rule else "failure, by default"
     if event.kind == "finished":

@@ -15,7 +15,14 @@ from overhaul.results import Trace
 _FORMATS = (".svg", ".png", ".pdf")
 _MOST_ROWS = 60
 _TASK_COLOURS = ("#1f6feb", "#1a7f37", "#bf8700", "#8250df", "#1b7c83", "#bc4c00", "#bf3989")
-_FAILED, _SYSTEM_DOWN = "failed, waiting", "system down"
+_FAILED, _HIDDEN, _SYSTEM_DOWN = "failed, waiting", "failed, unnoticed", "system down"
+# For each mark in the legend: its kinds of event, shape, colour and height above the row.
+_MARKS = {
+    "failure": (("failed", "failed_hidden", "failed_to_start"), "v", ALERT, 0.36),
+    "found failed": (("found",), "o", ALERT, -0.36),
+    "found working": (("found_working",), "o", "#1a7f37", -0.36),
+    "failure missed": (("missed",), "x", INK, -0.36),
+}
 Spells = dict[tuple[str | None, str], list[tuple[float, float]]]
 """Start and length, by component (None for the system) and state."""
 
@@ -32,9 +39,9 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
     rows = {
         name: row for row, name in enumerate([None, *sorted(shown, key=trace.components.index)])
     }
-    tasks = sorted({event.task for event in trace.events if event.task})
+    tasks = sorted({event.task for event in trace.events if event.task and event.kind == "started"})
     colours = {f"task {t}": _TASK_COLOURS[i % len(_TASK_COLOURS)] for i, t in enumerate(tasks)}
-    colours |= {_FAILED: "#ffaba8", _SYSTEM_DOWN: INK}
+    colours |= {_HIDDEN: "#d8b9ff", _FAILED: "#ffaba8", _SYSTEM_DOWN: INK}
     with house_style():
         figure = Figure(figsize=(11, 1.5 + 0.32 * len(rows)), layout="constrained")
         axes = figure.add_subplot()
@@ -43,9 +50,15 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
             if name in rows:
                 # The edge keeps a task that takes no time visible.
                 axes.broken_barh(spans, (rows[name] - 0.25, 0.5), color=colours[state], linewidth=1)
-        failures = [e for e in trace.events if e.kind.startswith("failed") and e.component in rows]
-        heights = [rows[event.component] - 0.36 for event in failures]
-        axes.plot([event.time for event in failures], heights, "v", color=ALERT, markersize=4)
+        legend = {
+            printable(state): Line2D([], [], color=colour, linewidth=6)
+            for state, colour in colours.items()
+            if any(state == seen for _, seen in spells)
+        }
+        for label, (kinds, shape, colour, lift) in _MARKS.items():
+            if marked := [e for e in trace.events if e.kind in kinds and e.component in rows]:
+                places = [e.time for e in marked], [rows[e.component] - lift for e in marked]
+                [legend[label]] = axes.plot(*places, shape, color=colour, markersize=4)
         if 0 < trace.warm_up < trace.end:
             axes.axvline(trace.warm_up, color=INK, linestyle=":")
         axes.set_yticks(list(rows.values()), [printable(name or "system") for name in rows])
@@ -56,11 +69,9 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
             xlabel=printable(f"time ({trace.time_unit})" if trace.time_unit else "time"),
             ylim=(len(rows) - 0.4, -0.7),
         )
-        states = [state for state in colours if any(state == seen for _, seen in spells)]
-        marks = [Line2D([], [], color=colours[state], linewidth=6) for state in states]
-        marks.append(Line2D([], [], color=ALERT, marker="v", linestyle=""))
-        labels = [*map(printable, states), "failure"]
-        figure.legend(marks, labels, loc="outside lower center", ncols=6, frameon=False)
+        if legend:
+            marks, labels = list(legend.values()), list(legend)
+            figure.legend(marks, labels, loc="outside lower center", ncols=6, frameon=False)
         try:
             Path(path).parent.mkdir(parents=True, exist_ok=True)
             figure.savefig(path, dpi=130)
@@ -75,18 +86,22 @@ def spells_of(trace: Trace) -> Spells:
     def enter(name: str | None, state: str | None, time: float) -> None:
         if name in since:
             was, start = since.pop(name)
-            if time > start or was != _FAILED:
+            if time > start or was not in (_FAILED, _HIDDEN):
                 spells[name, was].append((start, time - start))
         if state:
             since[name] = state, time
 
+    failed_as: dict[str | None, str] = {}
     for event in trace.events:
-        if event.kind in ("failed", "failed_to_start"):
-            enter(event.component, _FAILED, event.time)
+        if event.kind in ("failed", "failed_to_start", "failed_hidden", "found"):
+            failed_as[event.component] = _HIDDEN if event.kind == "failed_hidden" else _FAILED
+            enter(event.component, failed_as[event.component], event.time)
         elif event.kind == "started":
             enter(event.component, f"task {event.task}", event.time)
         elif event.kind == "finished":
-            enter(event.component, None if event.working else _FAILED, event.time)
+            enter(
+                event.component, None if event.working else failed_as[event.component], event.time
+            )
         if event.system_up == (None in since):
             enter(None, None if event.system_up else _SYSTEM_DOWN, event.time)
     for name in list(since):

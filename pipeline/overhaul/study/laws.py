@@ -56,11 +56,19 @@ class Triangular(Section):
     high: Positive
 
 
+class Hjorth(Section):
+    """The hazard rate at age t is slope * t + rate / (1 + decay * t)."""
+
+    slope: NonNegative
+    rate: NonNegative
+    decay: NonNegative
+
+
 class Law(Section):
     one_of = (
         (
             *("exponential", "weibull", "gamma", "lognormal"),
-            *("normal", "uniform", "triangular", "fixed"),
+            *("normal", "uniform", "triangular", "hjorth", "fixed"),
         ),
     )
     exponential: Exponential | None = None
@@ -70,6 +78,7 @@ class Law(Section):
     normal: Normal | None = None
     uniform: Uniform | None = None
     triangular: Triangular | None = None
+    hjorth: Hjorth | None = None
     fixed: NonNegative | None = None
 
     @classmethod
@@ -82,3 +91,7 @@ class Law(Section):
 
 
 INSTANT = Law.model_construct(fixed=ZERO)
+
+
+def is_instant(law: Law) -> bool:
+    return law.fixed is not None and law.fixed.is_constant(0)

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator
 
 from overhaul.errors import StudyError
-from overhaul.study.expressions import Node
+from overhaul.study.expressions import Constant, Node
+from overhaul.study.laws import Law
 from overhaul.study.quantities import (
     InnerShare,
     Interval,
     NonNegative,
     Positive,
+    Quantity,
     StateFormula,
     node_of,
 )
@@ -19,6 +21,18 @@ from overhaul.study.system import Job
 from overhaul.study.variables import VariableSpec
 
 Definition = Annotated[Node, PlainValidator(lambda x: node_of(int(x) if type(x) is bool else x))]
+SCHEDULE = "a schedule"
+"""The domain of text that is made of the digits 0 and 1."""
+
+
+def _schedule(given: Any) -> Quantity:
+    if isinstance(given, int | float):
+        raise StudyError("needs quotes around its digits, as in '0110'")
+    is_digits = isinstance(given, str) and given.isdecimal()
+    return Quantity(Constant(given) if is_digits else node_of(given), SCHEDULE)
+
+
+Schedule = Annotated[Quantity, PlainValidator(_schedule)]
 
 
 class Intervals(Section):
@@ -32,11 +46,15 @@ class Intervals(Section):
         return {"listed": given} if isinstance(given, list) else given
 
 
+_GOES_WITH = {"offset": ["every"], "step": ["schedule"], "final": ["every", "times", "schedule"]}
+
+
 class Trigger(Section):
     one_of = (
         (
             *("failure", "system_failure", "age", "hazard", "reliability", "intervals"),
-            *("every", "times", "cycle_time", "rule"),
+            *("every", "times", "schedule", "cycle_time"),
+            *("since_failure", "rule", "found_working"),
         ),
     )
     failure: Literal[True] | None = None
@@ -48,17 +66,30 @@ class Trigger(Section):
     every: Interval | None = None
     offset: NonNegative | None = None
     times: tuple[NonNegative, ...] | None = None
+    schedule: Schedule | None = None
+    step: Positive | None = None
+    final: bool = False
     cycle_time: Interval | None = None
+    since_failure: Law | None = None
     rule: Texts | None = None
+    found_working: Texts | None = None
+
+    @property
+    def leaders(self) -> tuple[str, ...]:
+        """The rules that this trigger waits for."""
+        return self.rule or self.found_working or ()
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
+        if given in ("final", {"final": True}):
+            return {"times": [], "final": True}
         if isinstance(given, str):
             if given in cls.one_of[0][2:]:
                 raise StudyError(f"{given} needs a value, as in {{{given}: ...}}")
             return {given: True}
-        if isinstance(given, dict) and "offset" in given and "every" not in given:
-            raise StudyError("goes with 'every' only", "offset")
+        for key, triggers in _GOES_WITH.items() if isinstance(given, dict) else ():
+            if key in given and given.keys().isdisjoint(triggers):
+                raise StudyError(f"goes with {' or '.join(map(repr, triggers))} only", key)
         return given
 
 
@@ -80,5 +111,6 @@ class Policy(Section):
     parameters: dict[str, Definition] = {}
     variables: dict[str, VariableSpec] = {}
     per_component: bool = False
+    optional: Texts = ()
     subject_to: Texts = ()
     jobs: dict[str, Job] = {}

@@ -1,5 +1,6 @@
 """The schema of a system: what it is made of, and what can be done to it."""
 
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import Field
@@ -30,13 +31,14 @@ class QuasiRenewal(Section):
 class Effect(Section):
     one_of = (
         (
-            *("replace", "minimal", "none", "perfect"),
+            *("replace", "minimal", "none", "inspect", "perfect"),
             *("age_reduction", "kijima_1", "kijima_2", "quasi_renewal"),
         ),
     )
     replace: Literal[True] | None = None
     minimal: Literal[True] | None = None
     none: Literal[True] | None = None
+    inspect: Share | None = None
     perfect: Share | None = None
     otherwise: "Effect | None" = None
     age_reduction: Share | None = None
@@ -47,7 +49,9 @@ class Effect(Section):
     @classmethod
     def longhand(cls, given: Any) -> Any:
         if isinstance(given, str):
-            if given in cls.one_of[0][3:]:
+            if given == "inspect":
+                return {"inspect": 1}
+            if given in cls.one_of[0][4:]:
                 raise StudyError(f"{given} needs a value, as in {{{given}: ...}}")
             return {given: True}
         if isinstance(given, dict) and given.get("otherwise") is not None:
@@ -55,7 +59,13 @@ class Effect(Section):
                 raise StudyError("goes with 'perfect' only", "otherwise")
             if isinstance(given["otherwise"], dict) and "perfect" in given["otherwise"]:
                 raise StudyError("cannot be 'perfect' again", "otherwise")
+            if "inspect" in (given["otherwise"], *_keys(given["otherwise"])):
+                raise StudyError("cannot be 'inspect'; write {inspect: probability}", "otherwise")
         return given
+
+
+def _keys(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, dict) else ()
 
 
 class Task(Section):
@@ -82,6 +92,7 @@ class Job(Task):
 class Component(Section):
     count: Count = ONE
     life: Law
+    hidden: bool = False
     tasks: dict[str, Task] = {}
     hazard_factor: StateFormula | None = None
     downtime_cost: Price = FREE
@@ -120,3 +131,7 @@ class System(Section):
     shocks: dict[str, Shock] = {}
     downtime_cost: Price = FREE
     failure_cost: Price = FREE
+
+    def task_of(self, component: str, name: str | None) -> Task | None:
+        """The component's own task of that name, or the job."""
+        return self.components[component].tasks.get(name or "") or self.jobs.get(name or "")
