@@ -1,5 +1,6 @@
 # `dispatch` with the IDB law and costs III. From LT's age T_om on, the repair of a short-time fault
-# takes in the inspection, at a share of the separate prices.
+# takes in the inspection, at a share of the separate prices. The cost rate falls all the way to
+# the bound on T, which is about as far as the availability stays above 0.9995; T_om is best at 0.
 defaults:
   - dispatch
   - _self_
@@ -16,7 +17,8 @@ parameters:
   joint_share: 0.7
 
 variables:
-  T_om: {low: 0, high: 4000, unit: hour}
+  T: {low: 400, high: 2100, unit: hour}
+  T_om: {low: 0, high: 2100, unit: hour}
 
 system:
   jobs:
@@ -25,6 +27,9 @@ system:
 policy:
   rules:
     deferred: {if: LT.age >= T_om, do: joint, else: [repair, nothing], to: all}
+
+simulation:
+  replications: 250000
 
 objective:
   subject_to:

@@ -61,7 +61,10 @@ policy:
 
 simulation:
   horizon: cycle
-  replications: 500000
+  replications: 1000000   # one cycle in 40 has a loss of control
+
+optimiser:
+  rounds: 2
 
 objective:
   minimise: cost_rate

@@ -110,3 +110,15 @@ def test_every_way_to_find_one(rules):
 def test_an_inspection_where_nothing_is_hidden():
     given = study({"valve": SILENT | {"hidden": False}}, {"one": YEARLY}, horizon=12)
     assert "none of its components has 'hidden: true'" in overhaul.check(given).warnings[0]
+
+
+def test_a_failure_that_is_soon_found_is_not_blamed_for_an_endless_cycle():
+    overrides = ["simulation.horizon=cycle", "+simulation.max_events=10000"]
+    with pytest.raises(StudyError, match="is never new together"):
+        evaluation("k-of-n-inspection", *overrides, tau=6, m=0)
+
+
+def test_an_optional_rule_of_a_family_may_be_deleted():
+    overrides = ["~policy.rules.opportunity", "simulation.replications=200"]
+    found = evaluation("k-of-n-inspection", *overrides, tau=12, m=0).measures
+    assert found["opportunistic_inspection.count"].mean == 0 < found["downtime"].mean

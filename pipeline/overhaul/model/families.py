@@ -5,7 +5,6 @@ import statistics
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from overhaul.errors import StudyError, unknown
 from overhaul.model.directives import UNIT_EVENTS, directive_of, has_tasks
 from overhaul.model.laws import law_requirements, mean_of
 from overhaul.space import Point, Variable
@@ -76,10 +75,8 @@ def fit_policy(
 
 def _without_impossible_options(policy: Policy, system: System) -> Policy:
     """An optional rule whose task nobody has drops out, with the variables that only it used."""
-    for name in policy.optional:
-        if name not in policy.rules:
-            raise StudyError(unknown(name, policy.rules, "not a rule"), "policy.optional")
-    gone = {name for name in policy.optional if not has_tasks(policy.rules[name], system)}
+    optional = policy.rules.keys() & policy.optional  # a study may have deleted one
+    gone = {name for name in optional if not has_tasks(policy.rules[name], system)}
     if not gone:
         return policy
     rules = {name: rule for name, rule in policy.rules.items() if name not in gone}

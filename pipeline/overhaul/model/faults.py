@@ -48,7 +48,9 @@ def _busiest(state: Tables, labels: Labels) -> str:
 
 def _why_no_cycle(state: Tables, labels: Labels) -> str:
     sim, units = state.sim[0], state.rows["units"]
-    stuck = np.flatnonzero((units["failed"] == 1) & (units["task"] == layout.NONE))
+    may_be_found = (units["unnoticed"] == 1) & (units["failed_at"] > 0.5 * sim["now"])
+    may_be_found &= sim["fault"] == layout.TOO_MANY_EVENTS
+    stuck = np.flatnonzero((units["failed"] == 1) & (units["task"] == layout.NONE) & ~may_be_found)
     if len(stuck):
         reason = f"{labels.units[stuck[0]]!r} fails and stays failed"
     elif sim["cycle_start"] > 0.5 * sim["now"] and len(state.rows["clocks"]):

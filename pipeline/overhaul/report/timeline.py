@@ -19,9 +19,9 @@ _FAILED, _HIDDEN, _SYSTEM_DOWN = "failed, waiting", "failed, unnoticed", "system
 # For each mark in the legend: its kinds of event, shape, colour and height above the row.
 _MARKS = {
     "failure": (("failed", "failed_hidden", "failed_to_start"), "v", ALERT, 0.36),
-    "found failed": (("found",), "o", ALERT, -0.36),
-    "found working": (("found_working",), "o", "#1a7f37", -0.36),
-    "failure missed": (("missed",), "x", INK, -0.36),
+    "found failed": (("found",), "o", ALERT, 0),
+    "found working": (("found_working",), "o", "#1a7f37", 0),
+    "failure missed": (("missed",), "x", INK, 0),
 }
 Spells = dict[tuple[str | None, str], list[tuple[float, float]]]
 """Start and length, by component (None for the system) and state."""
