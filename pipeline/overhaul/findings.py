@@ -1,23 +1,23 @@
 """From what a search found to the result that a user reads."""
 
+import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Literal
 
 import numpy as np
 
 from overhaul import limits
 from overhaul.dataset.batches import replications_in
-from overhaul.dataset.estimates import Estimate
+from overhaul.dataset.estimates import Z95, Estimate, with_unseen
 from overhaul.optimise.asking import Observed
-from overhaul.optimise.brief import Finding
+from overhaul.optimise.brief import Finding, Target
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.goal import Goal
 from overhaul.results import Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
 
-_Z95 = 1.96
 _AT_BOUND = 0.002  # of the range
 
 
@@ -35,7 +35,41 @@ def units_of(goal: Goal) -> dict[str, str]:
 
 
 def estimates_of(goal: Goal, observed: Observed) -> dict[str, Estimate]:
-    return {name: observed.estimate(name) for name in goal.measures}
+    """Of every measure, the points of curves included."""
+    estimates = {name: observed.estimate(name) for name in goal.measures}
+    for name, trials in goal.trials.items() if goal.is_random else ():
+        count = observed.means(trials)[0] * replications_in(observed.batches)
+        estimates[name] = with_unseen(estimates[name], count)
+    return estimates
+
+
+def scalars_of(goal: Goal, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    return {name: value for name, value in estimates.items() if not goal.measures[name].curve}
+
+
+def curves_of(goal: Goal, estimates: Mapping[str, Estimate]) -> dict[str, dict[float, Estimate]]:
+    """Without the places that no history reached."""
+    curves: dict[str, dict[float, Estimate]] = {}
+    for name, estimate in estimates.items():
+        if (place := goal.measures[name].curve) and not math.isnan(estimate.mean):
+            curves.setdefault(place[0], {})[place[1]] = estimate
+    return curves
+
+
+def _margin(
+    goal: Goal, target: Target, observed: Observed, known: Mapping[str, Estimate]
+) -> Estimate:
+    """A probability that was only bounded gives the margin no error, but it is not certain."""
+    margin, inputs = (
+        observed.estimate(target.name),
+        {n: known[n] for n in target.inputs if n in known},
+    )
+    if len(inputs) < len(target.inputs) or not any(value.is_bound for value in inputs.values()):
+        return margin
+    ends = np.array(list(itertools.product(*((x.low, x.high) for x in inputs.values()))))
+    matrix = goal.problem.space.encode(list(observed.points) * len(ends))
+    values = target.combine(matrix, dict(zip(inputs, ends.T, strict=True)))
+    return replace(margin, low=float(values.min()), high=float(values.max()))
 
 
 def measure_warnings(measures: Mapping[str, Estimate], replications: int) -> list[str]:
@@ -52,22 +86,25 @@ def measure_warnings(measures: Mapping[str, Estimate], replications: int) -> lis
 
 
 def optimum_of(goal: Goal, finding: Finding, confirmation: Observed | None) -> Optimum:
+    estimates = estimates_of(goal, confirmation) if confirmation else {}
     if confirmation is None:
-        margins = [Estimate(x, se, x - _Z95 * se, x + _Z95 * se) for x, se in finding.margins]
+        margins = [Estimate(x, se, x - Z95 * se, x + Z95 * se) for x, se in finding.margins]
     else:
-        margins = [confirmation.estimate(c.margin.name) for c in goal.constraints]
+        margins = [_margin(goal, c.margin, confirmation, estimates) for c in goal.constraints]
     verdicts: dict[str, Verdict] = {
         constraint.text: verdict_on(margin)
         for constraint, margin in zip(goal.constraints, margins, strict=True)
     }
+    is_loop = goal.problem.study.optimiser.method == "control_loop"  # it seeks no best value
     return Optimum(
         point=finding.point,
-        measures=estimates_of(goal, confirmation) if confirmation else {},
+        measures=scalars_of(goal, estimates),
+        curves=curves_of(goal, estimates),
         replications=replications_in(finding.confirmation_batches),
         predicted=finding.predicted,
         constraints=worst_of(verdicts.values()),
         verdicts=verdicts,
-        on_bound=_on_bound(goal.problem.space, finding.point),
+        on_bound={} if is_loop else _on_bound(goal.problem.space, finding.point),
         tied=[
             Tie(point=point, difference=_signed(loss, goal.sense)) for point, loss in finding.tied
         ],

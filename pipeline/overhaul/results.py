@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import xarray
 
 Verdict = Literal["met", "undecided", "violated"]
+Curves = dict[str, dict[float, Estimate]]
+"""For each curve, its estimate at each time, cycle, phase or workload."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,7 @@ class Evaluation:
     point: Point
     replications: int
     measures: dict[str, Estimate]
+    curves: Curves
     units: dict[str, str]
     warnings: list[str]
     _headline: list[str] = field(default_factory=list, repr=False)
@@ -32,7 +35,14 @@ class Evaluation:
         """One point, laid out as in a run's dataset."""
         import xarray
 
-        table, estimates = ("point", "measure"), self.measures.values()
+        rows = [(name, value, "", math.nan) for name, value in self.measures.items()]
+        rows += [
+            (f"{curve}[{repr(at).removesuffix('.0')}]", value, curve, at)
+            for curve, points in self.curves.items()
+            for at, value in points.items()
+        ]
+        names, estimates, curves, places = map(list, zip(*rows, strict=True))
+        table = ("point", "measure")
         return xarray.Dataset(
             {
                 "estimate": (table, [[estimate.mean for estimate in estimates]]),
@@ -41,15 +51,17 @@ class Evaluation:
             },
             {
                 "point": [0],
-                "measure": list(self.measures),
-                "unit": ("measure", [self.units.get(name, "") for name in self.measures]),
+                "measure": names,
+                "unit": ("measure", [self.units.get(name, "") for name in names]),
+                "curve": ("measure", curves),
+                "curve_at": ("measure", places),
                 **{name: ("point", [value]) for name, value in self.point.items()},
             },
         )
 
     def as_dict(self) -> dict[str, Any]:
         keys = ("name", "point", "replications", "measures", "warnings")
-        return {key: plain(getattr(self, key)) for key in keys}
+        return {key: plain(getattr(self, key)) for key in keys} | {"curves": _listed(self.curves)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +78,7 @@ class Optimum:
     point: Point
     measures: dict[str, Estimate]
     """From the confirmation; empty after `optimise`."""
+    curves: Curves
     replications: int
     """Those of the confirmation."""
     predicted: dict[str, float]
@@ -127,8 +140,9 @@ class Result:
     def as_dict(self) -> dict[str, Any]:
         keys = ("name", "objective", "optimum", "equations", "rounds", "replications", "report")
         described = {key: plain(getattr(self, key)) for key in keys}
+        described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
-            del described["optimum"]["measures"]
+            del described["optimum"]["measures"], described["optimum"]["curves"]
         return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
 
 
@@ -167,6 +181,8 @@ class Event:
     kind: str
     component: str | None
     task: str | None
+    phase: str | None = None
+    """The one that begins."""
     rule: str | None
     """The rule or shock behind it. None is the component's own life, or its default repair."""
     age: float | None
@@ -192,6 +208,13 @@ class Trace:
 
     def as_dict(self) -> dict[str, Any]:
         return dict(plain(self))
+
+
+def _listed(curves: Curves) -> dict[str, list[dict[str, Any]]]:
+    return {
+        name: [{"at": at, **plain(estimate)} for at, estimate in points.items()]
+        for name, points in curves.items()
+    }
 
 
 def plain(value: Any) -> Any:

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.dataset.batches import SIZES
-from overhaul.dataset.estimates import mean_and_error, resampled_means
+from overhaul.dataset.estimates import Z95, mean_and_error, resampled_means, unseen_below
 from overhaul.execute.function_simulator import check_same_measures
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.execute.tasks import size_of
-from overhaul.model.ledger import COUNTER
+from overhaul.model.measure import COUNTER
 from overhaul.optimise.asking import Asking, Key, Observed, Request, distinct, key_of
 from overhaul.problem.goal import Goal
 from overhaul.space import Array, Point
@@ -86,7 +86,7 @@ class Sampler:
         self, points: Sequence[Point], series: Sequence[Sequence[tuple[int, int, int]]]
     ) -> tuple[Array, Array, NDArray[np.int64]]:
         """Means, errors and replications by point, each from its (seed, stream, batches) pooled."""
-        names = list(self.goal.measures)
+        names = [*self.goal.measures, *self.goal.trials.values()]
         means, errors = np.full((2, len(points), len(names)), np.nan)
         replications = np.zeros(len(points), np.int64)
         alike: dict[tuple[tuple[int, int, int], ...], list[int]] = defaultdict(list)
@@ -102,7 +102,16 @@ class Sampler:
                     resampled(self.goal, names, chosen, sums, sizes)
                 ):
                     means[some, column], errors[some, column] = mean_and_error(values, sizes)
-        return means, errors, replications
+        columns = {name: column for column, name in enumerate(names)}
+        for name, trials in self.goal.trials.items() if self.goal.is_random else ():
+            column, count = columns[name], means[:, columns[trials]] * replications
+            unseen = np.isin(means[:, column], (0, 1)) & (errors[:, column] == 0)
+            errors[unseen, column] = unseen_below(count[unseen]) / Z95
+        return (
+            means[:, : len(self.goal.measures)],
+            errors[:, : len(self.goal.measures)],
+            replications,
+        )
 
     def _simulate_missing(self, request: Request) -> None:
         pieces = []

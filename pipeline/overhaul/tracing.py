@@ -34,6 +34,9 @@ _KINDS = {
     layout.FOUND: "found",
     layout.FOUND_WORKING: "found_working",
     layout.MISSED: "missed",
+    layout.PHASE_BEGAN: "phase",
+    layout.RECOVERY_BEGAN: "recovery",
+    layout.WARNED: "warning",
 }
 
 
@@ -108,7 +111,8 @@ def _event(entry: Any, labels: Labels) -> Event:
         time=float(entry["time"]),
         kind=kind,
         component=labels.units[unit] if unit >= 0 else None,
-        task=labels.tasks[task] if task >= 0 else None,
+        task=labels.tasks[task] if task >= 0 and kind != "phase" else None,
+        phase=labels.phases[task] if kind == "phase" else None,
         rule=labels.rules[rule] if rule >= 0 else None,
         age=float(entry["age"]) if unit >= 0 else None,
         working=not entry["unit_down"] if unit >= 0 else None,

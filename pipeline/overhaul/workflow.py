@@ -101,7 +101,7 @@ def optimise(
         brief, meter = brief_of(goal, []), Meter(None)
         with Store.open(path, _layout(goal), write=False) as store:
             held = _stored_for_search(problem, store)
-            searching = best_stored if brief.is_direct else search_stored
+            searching = best_stored if brief.is_direct or brief.loop else search_stored
             finding = Sampler(goal, store, None).serve(searching(brief, meter, held))
             warnings = provenance.version_warnings(store.attrs)
         used = Replications(new=0, reused=meter.spent)
@@ -122,9 +122,10 @@ def evaluate(
         goal, trial = _goal(problem, runner, point, SEARCH)
         effort, sampler = effort_of(goal), _sampler(goal, MemoryCache(), runner, trial)
         finding = sampler.serve(measure(Meter(effort.budget), point, effort, SEARCH))
-        measures = findings.estimates_of(
+        estimates = findings.estimates_of(
             goal, sampler.answer(_everything_at(goal, finding, SEARCH))
         )
+        measures = findings.scalars_of(goal, estimates)
         replications = replications_in(finding.confirmation_batches)
         broken = [
             f"{text} does not hold at this point" for text in broken_relations(problem, point)
@@ -135,6 +136,7 @@ def evaluate(
             point=point,
             replications=replications,
             measures=measures,
+            curves=findings.curves_of(goal, estimates),
             units=findings.units_of(goal),
             warnings=[*problem.warnings, *broken, *finding.warnings, *noticed],
             _headline=headline(goal),
@@ -153,7 +155,9 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
         return Checked(
             name=problem.study.name,
             variables={variable.name: _declaration(variable) for variable in brief.space.variables},
-            measures=list(goal.measures),
+            measures=list(
+                dict.fromkeys(m.curve[0] if m.curve else n for n, m in goal.measures.items())
+            ),
             objective=f"{goal.sense} {goal.objective_text}".strip(),
             constraints=[*problem.relations, *(c.text for c in goal.constraints)],
             design=design,
@@ -213,8 +217,9 @@ def _publish(store: "Store", sampler: Sampler) -> None:
         list(sampler.goal.measures),
         findings.units_of(sampler.goal),
     )
+    places = [measure.curve for measure in sampler.goal.measures.values()]
     table = sampler.tabulate(points, [held[key_of(point)] for point in points])
-    store.publish(names, [units.get(name, "") for name in names], *table)
+    store.publish(names, [units.get(name, "") for name in names], *table, places)
 
 
 def _stored_for_search(problem: Problem, store: "Store") -> list[tuple[Point, int]]:

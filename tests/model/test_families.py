@@ -62,6 +62,8 @@ def plant(tasks, hidden=False):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_family_runs_over_its_design_on_a_general_system(family):
     given = plant(TASKS, hidden="inspection" in family)
+    if family == "synchronised":
+        given["system"]["mission"] = {"length": 20}
     checked = overhaul.check(given | {"objective": {"minimise": "cost_rate"}}, [f"policy={family}"])
     assert not checked.warnings
     for point in checked.design[:3]:

@@ -67,7 +67,7 @@ class Bands:
             math.ceil(size / step) * step
             for size, step in zip(array["shape"][1:], chunk[1:], strict=True)
         ]
-        self._fill_is_data = name in RESULTS or array["data_type"] == "string"
+        self._fill_is_data = name in (*RESULTS, "curve_at") or array["data_type"] == "string"
         self._last_written: dict[int, NDArray[Any]] = {}
         # With no last row, writing needs no resize, and shows nothing before the commit.
         metadata: Any = {**array, "shape": [_ENDLESS, *self._padded_row]}

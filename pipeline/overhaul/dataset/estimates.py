@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from overhaul.dataset.batches import SIZES
 from overhaul.space import Array
 
+Z95 = 1.96
 SEARCH, CONFIRMATION = 0, 1
 """Streams: disjoint ranges of replications. No fit or search reads the second."""
 
@@ -25,6 +26,11 @@ class Estimate:
     se: float
     low: float
     high: float
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether it is a probability that the sample could only bound."""
+        return self.low < self.high and self.mean in (self.low, self.high)
 
     @property
     def half_width(self) -> float:
@@ -52,6 +58,19 @@ def mean_and_error(resampled: Array, sizes: NDArray[np.int64]) -> tuple[Array, A
         residuals = (mean[..., None] - resampled[..., 1:]) * (n - sizes)
         error = np.sqrt((residuals**2).sum(axis=-1) / (n * n - (sizes * 1.0) @ sizes))
         return mean, np.where(error < 1e-12 * np.abs(mean), 0.0, error)
+
+
+def unseen_below(trials: Array) -> Array:
+    """The 95% upper bound on the probability of what never happened in this many trials."""
+    return np.asarray(-np.expm1(math.log(0.05) / np.maximum(trials, 1)))
+
+
+def with_unseen(estimate: Estimate, trials: float) -> Estimate:
+    """A probability of 0 or 1 in a sample gets its bound, and the error that would give it."""
+    if estimate.se != 0 or estimate.mean not in (0, 1):
+        return estimate
+    mean, width = estimate.mean, float(unseen_below(np.array(trials)))
+    return Estimate(mean, width / Z95, max(mean - width, 0.0), min(mean + width, 1.0))
 
 
 def estimate_of(resampled: Array, sizes: NDArray[np.int64]) -> Estimate:

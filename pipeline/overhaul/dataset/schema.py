@@ -82,8 +82,10 @@ def measure_arrays(points: int, measures: int) -> dict[str, Document]:
     return {
         "measure": resized(_vector("measure", "text", "Name of the measure"), measures),
         "unit": resized(_vector("measure", "text", "Unit of the measure"), measures),
-        "estimate": resized(_with_coordinates(estimate, "unit"), points),
-        "standard_error": resized(_with_coordinates(error, "unit"), points),
+        "curve": resized(_vector("measure", "text", "Curve that the measure lies on"), measures),
+        "curve_at": resized(_vector("measure", "real", "Its place on that curve"), measures),
+        "estimate": resized(_with_coordinates(estimate, "unit", "curve", "curve_at"), points),
+        "standard_error": resized(_with_coordinates(error, "unit", "curve", "curve_at"), points),
     }
 
 

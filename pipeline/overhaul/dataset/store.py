@@ -157,9 +157,19 @@ class Store:
         estimates: Array,
         errors: Array,
         replications: NDArray[np.integer],
+        places: Sequence[tuple[str, float] | None] | None = None,
     ) -> None:
-        """Flush, and replace the table for users: a row for each of `points`."""
-        labels = {"measure": np.array(measures, object), "unit": np.array(units, object)}
+        """Flush, and replace the table for users: a row for each of `points`.
+
+        `places` says for each measure which curve it is a point of, if any, and where.
+        """
+        on_curves = [place or ("", np.nan) for place in places or [None] * len(measures)]
+        labels: dict[str, NDArray[Any]] = {
+            "measure": np.array(measures, object),
+            "unit": np.array(units, object),
+            "curve": np.array([curve for curve, _ in on_curves], object),
+            "curve_at": np.array([at for _, at in on_curves], np.float64),
+        }
         results: dict[str, NDArray[Any]] = {
             "estimate": np.asarray(estimates, np.float64),
             "standard_error": np.asarray(errors, np.float64),
@@ -225,7 +235,7 @@ def open_dataset(path: Path) -> "xarray.Dataset":
         dataset: xarray.Dataset = xarray.open_zarr(store, chunks=None, consolidated=True)
         # Read later, the table could be that of another run, under this run's labels.
         if dataset["estimate"].size <= _LARGEST_TABLE_LOADED:
-            for name in ("unit", *schema.RESULTS):
+            for name in ("unit", "curve", "curve_at", *schema.RESULTS):
                 dataset.variables[name].load()
     return dataset
 

@@ -3,6 +3,7 @@
 import math
 
 from overhaul.engine.compiler import compiled, component_at, has_extras, inlined
+from overhaul.engine.copulas import joint_hazard
 from overhaul.engine.laws import cumulative_hazard, time_at_hazard
 from overhaul.engine.layout import NONE, Row, Sim
 from overhaul.engine.queue import schedule_ageing
@@ -38,14 +39,22 @@ def schedule_next(sim: Sim, unit: Row) -> None:
 
 @inlined
 def draw_new_life(sim: Sim, unit: Row) -> None:
-    if (
-        has_extras(sim)
-        and unit.is_watched
-        and component_at(sim, unit.component).hazard_formula != NONE
-    ):
+    if not (has_extras(sim) and unit.is_watched and _draw_dependent_life(sim, unit)):
+        unit.fail_age = take(sim, unit.lives, unit.life, unit.life_stream)
+
+
+@compiled
+def _draw_dependent_life(sim: Sim, unit: Row) -> bool:
+    """False if the unit's life depends on no other's."""
+    component = component_at(sim, unit.component)
+    if unit.copula != NONE:
+        unit.hazard_left, unit.hazard_factor = joint_hazard(sim, unit), 0.0
+        set_hazard_factor(unit, component.hazard_factor)
+    elif component.hazard_formula != NONE:
         draw_remaining_life(sim, unit, unit.life_stream)
     else:
-        unit.fail_age = take(sim, unit.lives, unit.life, unit.life_stream)
+        return False
+    return True
 
 
 @compiled

@@ -4,8 +4,18 @@ import math
 
 from overhaul.engine.compiler import compiled, time_at
 from overhaul.engine.laws import time_exceeded
-from overhaul.engine.layout import AT_HORIZON, AT_TIMES, DEADLINE, SHOCK, Row, Sim
-from overhaul.engine.queue import schedule
+from overhaul.engine.layout import (
+    AT_HORIZON,
+    AT_RECOVERY,
+    AT_SYSTEM_WARNING,
+    AT_TIMES,
+    DEADLINE,
+    EVERY_OPERATING,
+    SHOCK,
+    Row,
+    Sim,
+)
+from overhaul.engine.queue import schedule, schedule_ageing
 from overhaul.engine.streams import uniform
 
 
@@ -18,10 +28,10 @@ def restart_clock(sim: Sim, clock: Row) -> None:
 @compiled
 def wind_clock(sim: Sim, clock: Row) -> None:
     """Queue the clock's next strike."""
-    if clock.kind == SHOCK:
+    if clock.kind in (DEADLINE, AT_RECOVERY, AT_SYSTEM_WARNING):
+        time = math.inf  # until a failure, the end of a cycle or a prognosis sets it
+    elif clock.kind == SHOCK:
         time = sim.now + time_exceeded(clock.interval, uniform(clock.interval_stream))
-    elif clock.kind == DEADLINE:
-        time = math.inf
     elif clock.kind == AT_HORIZON:
         time = math.inf if clock.step else sim.warm_up + sim.horizon
     elif clock.kind == AT_TIMES:
@@ -31,7 +41,10 @@ def wind_clock(sim: Sim, clock: Row) -> None:
         # A product, since a running sum would drift away from the multiples of the period.
         time = clock.origin + clock.first + (clock.step * clock.period if clock.step else 0.0)
     clock.step += 1
-    schedule(sim, clock.slot, time, clock.rank)
+    if clock.kind == EVERY_OPERATING:
+        schedule_ageing(sim, clock.slot, time, clock.rank)
+    else:
+        schedule(sim, clock.slot, time, clock.rank)
 
 
 @compiled

@@ -4,13 +4,25 @@ import math
 
 from overhaul.engine.ageing import age_of
 from overhaul.engine.clocks import restart_clock
-from overhaul.engine.compiler import clock_at, compiled, event_at, link_at, standby_at, unit_at
-from overhaul.engine.layout import AT_CYCLE_TIME, EVERY, Sim
+from overhaul.engine.compiler import (
+    clock_at,
+    compiled,
+    event_at,
+    link_at,
+    mission_at,
+    standby_at,
+    unit_at,
+)
+from overhaul.engine.layout import AT_CYCLE_TIME, AT_RECOVERY, EVERY, EVERY_OPERATING, Sim
 from overhaul.engine.queue import cancel, key_of, schedule
 
 
 @compiled
-def notice_renewal(sim: Sim) -> None:
+def notice_renewal(sim: Sim, after_task: bool) -> None:
+    """Called when a task ends, and when missions resume."""
+    sim.prognosis_is_stale |= after_task
+    if sim.prognosis_rank and sim.prognosis_is_stale:
+        schedule(sim, sim.prognosis_slot, sim.now, sim.prognosis_rank)
     if not _all_new(sim):
         return
     sim.cycle_start = sim.now
@@ -25,7 +37,12 @@ def notice_renewal(sim: Sim) -> None:
 @compiled
 def end_cycle_if_as_at_start(sim: Sim) -> None:
     cancel(sim, sim.cycle_slot)
-    if _all_new(sim) and _clocks_at_zero(sim) and _standbys_as_at_start(sim):
+    if (
+        _all_new(sim)
+        and _missions_at_start(sim)
+        and _clocks_at_zero(sim)
+        and _standbys_as_at_start(sim)
+    ):
         sim.end_key = key_of(sim, 0.0, 0)
 
 
@@ -44,13 +61,26 @@ def _clocks_at_zero(sim: Sim) -> bool:
     for index in range(sim.n_clocks):
         clock = clock_at(sim, index)
         due = event_at(sim, clock.rank).due
+        now = sim.clock if clock.kind == EVERY_OPERATING else sim.now
         if (
-            clock.kind == EVERY
+            clock.kind in (EVERY, EVERY_OPERATING)
             and due < math.inf
-            and abs(due - sim.now - clock.first) > 1e-10 * due
+            and abs(due - now - clock.first) > 1e-10 * due
         ):
             return False
     return True
+
+
+@compiled
+def _missions_at_start(sim: Sim) -> bool:
+    if sim.n_phases == 0:
+        return True
+    mission = mission_at(sim, 0)
+    for index in range(sim.n_clocks):
+        clock = clock_at(sim, index)
+        if clock.kind == AT_RECOVERY and mission.cycles_since_restart % clock.period != 0:
+            return False
+    return bool(not mission.recovering and sim.clock == mission.origin)
 
 
 @compiled

@@ -85,7 +85,7 @@ def _missing(sim: Sim, standby: Row) -> int:
 def _set_service(sim: Sim, standby: Row, unit: Row, in_service: int) -> None:
     update_age(sim, unit)
     unit.in_service = in_service
-    unit.rate = 1.0 if in_service else standby.waiting_rate
+    unit.rate = unit.phase_rate * (1.0 if in_service else standby.waiting_rate)
     schedule_next(sim, unit)
     if in_service:
         note(sim, SWITCHED_IN, unit.index, NONE, NONE)

@@ -32,6 +32,15 @@ def _forget_past(sim: Sim, unit: Row) -> None:
 
 
 @compiled
+def start_aged(sim: Sim, unit: Row) -> None:
+    """Make a new unit one that has worked up to its starting age."""
+    unit.age = unit.settled_age = unit.starting_age
+    unit.is_altered = 1
+    follow_age_change(sim, unit, 0.0)
+    draw_remaining_life(sim, unit, unit.remainder_stream)
+
+
+@compiled
 def restore(sim: Sim, unit: Row, task: Row) -> bool:
     """Apply an effect short of renewal, and say whether the unit then works."""
     if unit.effect == NO_EFFECT:

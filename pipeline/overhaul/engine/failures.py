@@ -3,6 +3,7 @@
 from overhaul.engine.ageing import update_age
 from overhaul.engine.agenda import put_on_agenda
 from overhaul.engine.compiler import compiled, has_extras, inlined
+from overhaul.engine.first_failure import record_system_failure
 from overhaul.engine.hiding import conceal, reveal, seem_to_work
 from overhaul.engine.layout import (
     FAILED,
@@ -29,6 +30,8 @@ def fail(sim: Sim, unit: Row, cause: int) -> None:
     take_down(sim, unit)
     unit.stopped_system = sim.system_down - was_down
     sim.failures += unit.stopped_system
+    if has_extras(sim) and unit.stopped_system:
+        record_system_failure(sim)
     note(sim, FAILED_UNNOTICED if is_unnoticed(sim, unit) else FAILED, unit.index, NONE, cause)
 
 

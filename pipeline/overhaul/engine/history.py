@@ -12,18 +12,24 @@ from overhaul.engine.compiler import (
     clock_at,
     compiled,
     component_at,
+    copula_at,
     gate_at,
     has_extras,
     link_at,
+    mission_at,
     standby_at,
     tally_at,
     task_at,
     unit_at,
 )
 from overhaul.engine.dependence import share_load
-from overhaul.engine.effects import renew
+from overhaul.engine.effects import renew, start_aged
+from overhaul.engine.first_failure import await_first_failure
+from overhaul.engine.gauges import gauge_history
 from overhaul.engine.layout import NONE, Sim
 from overhaul.engine.loop import run_until
+from overhaul.engine.missions import start_missions
+from overhaul.engine.prognosis import foresee
 from overhaul.engine.queue import empty_queue, key_of
 from overhaul.engine.streams import restart
 from overhaul.engine.supplies import restock
@@ -68,6 +74,9 @@ def _restart_streams(sim: Sim, key: np.uint64) -> None:
         restart(clock_at(sim, index).chance_stream, key)
     for index in range(sim.n_standbys):
         restart(standby_at(sim, index).switch_stream, key)
+    for index in range(sim.n_copulas):
+        restart(copula_at(sim, index).stream, key)
+        copula_at(sim, index).drawn_at = -1.0
 
 
 @compiled
@@ -87,7 +96,7 @@ def _start_new(sim: Sim) -> None:
         unit.down, unit.failed, unit.task, unit.in_service = 0, 0, NONE, 1
         unit.since, unit.rate = 0.0, 1.0
         if has_extras(sim):
-            unit.unnoticed, unit.seems_up, unit.looked_at = 0, 0, -1.0
+            unit.unnoticed, unit.seems_up, unit.looked_at, unit.phase_rate = 0, 0, -1.0, 1.0
     for index in range(sim.n_standbys):
         standby = standby_at(sim, index)
         for link in range(standby.first_member + standby.needed, standby.last_member):
@@ -95,17 +104,26 @@ def _start_new(sim: Sim) -> None:
             unit.in_service, unit.rate = 0, standby.waiting_rate
     for index in range(sim.n_units):
         renew(sim, unit_at(sim, index))
+        if has_extras(sim) and unit_at(sim, index).starting_age > 0:
+            start_aged(sim, unit_at(sim, index))
         schedule_next(sim, unit_at(sim, index))
     for index in range(sim.n_components):
         if component_at(sim, index).hazard_formula != NONE:
             share_load(sim, index)
     for index in range(sim.n_clocks):
         restart_clock(sim, clock_at(sim, index))
+    if sim.n_phases:
+        start_missions(sim)
+    if sim.prognosis_rank:
+        foresee(sim)
 
 
 @compiled
 def _start_measuring(sim: Sim) -> None:
     sim.downtime = sim.failures = 0.0
+    sim.measured_from = sim.clock
+    if sim.n_outcomes:
+        await_first_failure(sim)
     for index in range(sim.n_tallies):
         tally_at(sim, index).value = 0.0
     for index in range(sim.n_tasks):
@@ -117,7 +135,11 @@ def _start_measuring(sim: Sim) -> None:
 
 @compiled
 def _finish_measuring(sim: Sim) -> None:
-    span = sim.now if sim.horizon == math.inf else sim.horizon
+    span = sim.now if sim.end_key == key_of(sim, 0.0, 0) else sim.horizon
+    if sim.n_outcomes:
+        gauge_history(sim)
+    if sim.n_phases:
+        tally_at(sim, mission_at(sim, 0).tally + 2).value = sim.clock - sim.measured_from
     tally_at(sim, layout.SPAN).value = span
     tally_at(sim, layout.DOWNTIME).value = min(sim.downtime, span)
     tally_at(sim, layout.SYSTEM_FAILURES).value = sim.failures

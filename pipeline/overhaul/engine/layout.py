@@ -69,7 +69,7 @@ TASK = _in_cache_lines(
     # With probability `chance` the task replaces; otherwise it has `effect`.
     _record("effect is_job first_weight last_weight", "chance  starts", time=LAW),
     _record(durations=SUPPLY, time_stream=STREAM, chance_stream=STREAM),
-    _record("takes_longest tally", "factor repair_factor"),
+    _record("takes_longest restarts_missions tally", "factor repair_factor"),
 )
 WEIGHT = _record("formula tally")
 
@@ -86,7 +86,7 @@ UNIT = _in_cache_lines(
     _record(lives=SUPPLY, life=LAW, life_stream=STREAM, remainder_stream=STREAM),
     _record(
         """
-        component standby tally pile_up_tally may_skip_life
+        component standby copula tally pile_up_tally may_skip_life
         first_edge last_edge first_alarm last_alarm
         """,
         "settled_age life_scale repair_scale repaired_at hazard_factor hazard_left hazard_mark",
@@ -102,17 +102,18 @@ UNIT = _in_cache_lines(
         "inspection_start",
         detection_stream=STREAM,
     ),
+    _record(reals="starting_age  phase_rate ends_at", longs="copula_draw"),
 )
 TIME_HIDDEN, LOOKS = 1, 2  # after a unit's `hidden_tally`, which counts the failures found
 COMPONENT = _record(
     """
-    first_unit last_unit hazard_formula first_watcher last_watcher
+    first_unit last_unit hazard_formula first_watcher last_watcher cause_tally
     down failed unnoticed seem_up queued
     """,
     "hazard_factor",
 )
 
-# A gate is down while `needs` of its inputs are. Gate 0 is the system.
+# A gate is down while `needs` of its inputs are. `sim.top` is the system's: gate 0, or a phase's.
 GATE = _record("first_edge last_edge needs  count")
 
 # Alarms: the triggers that follow one unit's age.
@@ -135,6 +136,9 @@ AT_CYCLE_TIME = 2
 SHOCK = 3
 AT_HORIZON = 4
 DEADLINE = 5  # wound by one unit's failure
+EVERY_OPERATING = 6
+AT_RECOVERY = 7  # `period` is in cycles
+AT_SYSTEM_WARNING = 8  # `period` is the precision, and `chance` that of not missing
 CLOCK = _record(
     ints="kind order rank slot first_time last_time tally",
     reals="first period chance  origin",
@@ -164,6 +168,30 @@ STANDBY = _record(
     switch_stream=STREAM,
 )
 
+# A phase's `first_time` leads to its rate of ageing for each component.
+PHASE = _record("gate first_time", "start end")
+MISSION = _record(
+    # At most one row. `origin` is the operating clock at the start of the cycle. `tally` counts
+    # cycles, and the next two their workload and operating time.
+    ints="""
+        gate works_in_turn varies_ageing pauses_when_down tally rank slot
+        phase asleep recovering was_down cycle_is_complete
+    """,
+    reals="length per_cycle last_cycle recovery_time  origin busy_until workload",
+    longs="flown cycles cycles_since_restart",
+)
+COPULA = _record(reals="power  log_frailty drawn_at", longs="draws", stream=STREAM)
+
+# At most one row: the first system failure. Its time, cycles and phases are infinite till then.
+OUTCOME = _record(
+    "on_operating_clock credits_causes ends_history",
+    "horizon  origin time cycles_before phases_before",
+)
+SURVIVES_TIME, LIFE_BEYOND, SURVIVES_CYCLES, SURVIVES_PHASES, PHASE_IS_UP, WORKLOAD_WITHIN = range(
+    6
+)
+GAUGE = _record("kind tally gate", "value")
+
 # Events. Rows stand in the order in which simultaneous events go, so a row number is a rank.
 COMPLETION = 0
 RETURN_TO_SERVICE = 1
@@ -171,6 +199,8 @@ FAILURE = 2
 ALARM_RINGS = 3
 CLOCK_STRIKES = 4
 CYCLE_ENDS = 5
+MISSION_MOVES = 6
+PROGNOSIS = 7
 EVENT = _record("kind index alarm task", "due")  # `task` repeats the alarm's
 
 # Consequences, settled at the instant of their cause before any other event.
@@ -178,6 +208,7 @@ RESPOND_TO_FAILURE = 0
 FOLLOW_RULE = 1
 SWITCH_OVER = 2
 SHARE_LOAD = 3
+RESPOND_TO_PHASE_ENTRY = 4
 CONSEQUENCE = _record("kind index")
 
 # Steps of a formula, in postfix order. `index` is a component, or a unit (NONE: the one at hand).
@@ -194,6 +225,7 @@ STEP = _record("code index", "value")
 # Entries of a trace.
 FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP, DROPPED, IN_VAIN = range(9)
 FAILED_UNNOTICED, FOUND, FOUND_WORKING, MISSED = range(9, 13)
+PHASE_BEGAN, RECOVERY_BEGAN, WARNED = range(13, 16)  # a phase's number stands in place of a task
 FAILED_SWITCH = -2  # in place of the rule or shock behind a failure
 ENTRY = _record("what unit task rule unit_down system_down", "time age")
 
@@ -221,6 +253,11 @@ TABLES = {
     "orders": ORDER,
     "targets": TARGET,
     "standbys": STANDBY,
+    "phases": PHASE,
+    "missions": MISSION,
+    "copulas": COPULA,
+    "outcomes": OUTCOME,
+    "gauges": GAUGE,
     "events": EVENT,
     "steps": STEP,
     "links": INDEX,  # edges, responses, deadlines, followers, watchers and standby members
@@ -242,8 +279,9 @@ SIM = _record(
         has_extras leaves ageing_tree cycle_slot cycle_rank closing_rank
         is_closing orders_started
         system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
+        pauses prognosis_slot prognosis_rank  top prognosis_is_stale
     """
     + " ".join(f"n_{table}" for table in TABLES),
-    reals="warm_up horizon  now clock paused cycle_start downtime failures",
+    reals="warm_up horizon  now clock paused measured_from cycle_start downtime failures",
     words="rank_mask key_offset  end_key " + " ".join(f"{table}_address" for table in TABLES),
 )

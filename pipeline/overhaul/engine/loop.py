@@ -23,9 +23,12 @@ from overhaul.engine.cycles import end_cycle_if_as_at_start
 from overhaul.engine.dependence import return_to_service, share_load, strike, switch_over
 from overhaul.engine.failures import await_response, fail, is_unnoticed
 from overhaul.engine.layout import NONE, Row, Sim
+from overhaul.engine.missions import on_mission_event
+from overhaul.engine.prognosis import foresee
 from overhaul.engine.queue import advance, earliest, key_of, rank_of
-from overhaul.engine.rules import carry_out, respond_to_failure
+from overhaul.engine.rules import carry_out, respond_to_failure, respond_to_system_failure
 from overhaul.engine.tasks import complete_task, start_task
+from overhaul.engine.trace import note
 
 
 @compiled
@@ -44,7 +47,7 @@ def _play(sim: Sim, end: float) -> None:
     while sim.events_left > 0:
         key, time = earliest(sim)
         if key >= sim.end_key:
-            if end < math.inf:
+            if end < math.inf and sim.end_key != key_of(sim, 0.0, 0):
                 advance(sim, end)
             return
         sim.events_left -= 1
@@ -61,6 +64,10 @@ def _play(sim: Sim, end: float) -> None:
             _on_clock(sim, clock_at(sim, event.index))
         elif event.kind == layout.RETURN_TO_SERVICE:
             return_to_service(sim, standby_at(sim, event.index))
+        elif event.kind == layout.MISSION_MOVES:
+            on_mission_event(sim)
+        elif event.kind == layout.PROGNOSIS:
+            foresee(sim)
         else:
             end_cycle_if_as_at_start(sim)
         while sim.agenda_head < sim.agenda_tail:
@@ -101,6 +108,8 @@ def _on_clock(sim: Sim, clock: Row) -> None:
     order = order_at(sim, clock.order)
     if clock.kind == layout.AT_HORIZON:
         sim.is_closing = 1
+    if clock.kind == layout.AT_SYSTEM_WARNING:
+        note(sim, layout.WARNED, NONE, NONE, order.rule)
     if clock.kind == layout.SHOCK:
         strike(sim, clock, order)
     elif clock.kind != layout.DEADLINE or _still_waits(unit_at(sim, order.source)):
@@ -121,6 +130,8 @@ def _settle(sim: Sim, consequence: Row) -> None:
     elif kind == layout.FOLLOW_RULE:
         order_at(sim, index).queued = 0
         carry_out(sim, order_at(sim, index))
+    elif kind == layout.RESPOND_TO_PHASE_ENTRY:
+        respond_to_system_failure(sim, unit_at(sim, index))
     elif kind == layout.SWITCH_OVER:
         standby_at(sim, index).queued = 0
         switch_over(sim, standby_at(sim, index))

@@ -4,8 +4,8 @@ A key is a time's bits, rounded, with the event's rank in the lowest. Times that
 alone (0.1 * 3 and 0.3) then count as simultaneous and go in order of rank. The tree holds keys as
 floats, which sort as their bits do, so that a match is one instruction.
 
-Where ageing stops while the system is down, failures and alarms wait in a second tree, on the
-operating clock, so that stopping the clock costs the same however many units there are.
+Where ageing stops while the system is down or recovers, failures and alarms wait in a second tree,
+on the operating clock, so that stopping the clock costs the same however many units there are.
 """
 
 import math
@@ -95,7 +95,7 @@ def earliest(sim: Sim) -> tuple[np.uint64, float]:
     rank = rank_of(sim, ageing_key)
     if ageing_key <= key_of(sim, sim.clock, rank):
         ageing_time = sim.now  # due already, so it happens even with the clock stopped
-    elif sim.system_down or ageing_key >= key_of(sim, math.inf, 0):
+    elif (sim.system_down and sim.pauses) or ageing_key >= key_of(sim, math.inf, 0):
         return key, time
     else:
         ageing_time = event_at(sim, rank).due + sim.paused
@@ -116,7 +116,7 @@ def advance(sim: Sim, time: float) -> None:
         sim.downtime += time - sim.now
     if not _suspends(sim):
         sim.clock = time
-    elif sim.system_down:
+    elif sim.system_down and sim.pauses:
         sim.paused += time - sim.now
     elif time > sim.now:
         sim.clock = max(time - sim.paused, sim.clock)

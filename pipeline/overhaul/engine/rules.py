@@ -26,6 +26,7 @@ from overhaul.engine.layout import (
     Row,
     Sim,
 )
+from overhaul.engine.recovery import restart_missions, take_on_work
 from overhaul.engine.tasks import charge, draw_duration, draw_effect, occupy, start_task_now
 from overhaul.engine.trace import note
 
@@ -43,7 +44,7 @@ def respond_to_failure(sim: Sim, unit: Row) -> None:
     The unit's responses list the rules on a system failure first, and these outrank the others.
     """
     if unit.unnoticed:
-        _respond_to_system_failure(sim, unit)
+        respond_to_system_failure(sim, unit)
         return
     for link in range(unit.first_deadline, unit.last_deadline):
         set_deadline(sim, clock_at(sim, link_at(sim, link).value))
@@ -78,8 +79,8 @@ def respond_to_failure(sim: Sim, unit: Row) -> None:
 
 
 @compiled
-def _respond_to_system_failure(sim: Sim, unit: Row) -> None:
-    """The system's failure shows, though the unit's does not. Its own rules wait for a finding."""
+def respond_to_system_failure(sim: Sim, unit: Row) -> None:
+    """The system's failure alone shows: the unit's is hidden, or came in an earlier phase."""
     unit.stopped_system = 0
     for link in range(unit.first_response, unit.last_response):
         order = order_at(sim, link_at(sim, link).value)
@@ -141,7 +142,12 @@ def _start_chosen(sim: Sim, order: Row) -> None:
 def _begin(sim: Sim, order: Row, task: Row, unit: int) -> float:
     """Charge a job or an inspection, and return its duration."""
     charge(sim, task, unit)
-    return _longest_task(sim, order) if task.takes_longest else draw_duration(sim, task)
+    duration = _longest_task(sim, order) if task.takes_longest else draw_duration(sim, task)
+    if sim.n_phases == 0:
+        return duration
+    if task.restarts_missions:
+        restart_missions(sim)
+    return take_on_work(sim, duration)
 
 
 @compiled

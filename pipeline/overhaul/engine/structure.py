@@ -14,6 +14,7 @@ from overhaul.engine.compiler import (
     verdict_at,
 )
 from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
+from overhaul.engine.phases import wake_if_needed
 from overhaul.engine.queue import schedule
 
 
@@ -57,7 +58,7 @@ def _judge_system(sim: Sim, unit: Row, step: int) -> None:
         if gate.count != gate.needs - (step > 0):
             gate.count += step  # it does not flip, so nothing above it changes
             return
-    _propagate(sim, unit, step)
+    propagate(sim, unit, step)
 
 
 @compiled
@@ -69,12 +70,12 @@ def tabulate_verdicts(sim: Sim) -> None:
         while not visit >> index & 1:
             index += 1
         down ^= 1 << index
-        _propagate(sim, unit_at(sim, index), 1 if down >> index & 1 else -1)
+        propagate(sim, unit_at(sim, index), 1 if down >> index & 1 else -1)
         verdict_at(sim, down).value = sim.system_down
 
 
 @compiled
-def _propagate(sim: Sim, unit: Row, step: int) -> None:
+def propagate(sim: Sim, unit: Row, step: int) -> None:
     """Count the change in the unit's gates, and on upwards from those that flip."""
     edge, last_edge, depth = unit.first_edge, unit.last_edge, 0
     while True:
@@ -91,7 +92,7 @@ def _propagate(sim: Sim, unit: Row, step: int) -> None:
         depth -= 1
         gate = gate_at(sim, gate_stack_at(sim, depth).value)
         edge, last_edge = gate.first_edge, gate.last_edge
-    system = gate_at(sim, 0)
+    system = gate_at(sim, sim.top)
     sim.system_down = 1 if system.count >= system.needs else 0
 
 
@@ -99,6 +100,8 @@ def _propagate(sim: Sim, unit: Row, step: int) -> None:
 def _tell_watchers(sim: Sim, unit: Row, step: int) -> None:
     component_at(sim, unit.component).down += step
     _reconsider_loads(sim, unit)
+    if sim.n_phases and step > 0:
+        wake_if_needed(sim)
     if unit.standby == NONE:
         return
     standby = standby_at(sim, unit.standby)
@@ -108,7 +111,7 @@ def _tell_watchers(sim: Sim, unit: Row, step: int) -> None:
     elif unit.in_service and not standby.queued:
         standby.queued = 1
         put_on_agenda(sim, SWITCH_OVER, unit.standby)
-    unit.in_service, unit.rate = 0, standby.waiting_rate
+    unit.in_service, unit.rate = 0, standby.waiting_rate * unit.phase_rate
 
 
 @compiled

@@ -26,17 +26,19 @@ class Tables:
         slots = int(sim["cycle_slot"][0]) + 1
         leaves = 1 << (slots - 1).bit_length()
         units = len(rows["units"])
+        # Phases, causes and warnings read the gates, which a table of verdicts would leave idle.
+        reads_gates = len(rows["phases"]) or len(rows["outcomes"]) or sim["prognosis_rank"][0]
         trees = 2 if sim["suspends"][0] else 1
         consequences = sum(len(rows[x]) for x in ("units", "orders", "standbys", "components"))
         sizes = {
             "tallies": sim["n_tallies"][0],
             "trace": sim["n_trace"][0],
-            "verdicts": 2**units if units <= _MOST_TABULATED_UNITS else 0,
+            "verdicts": 2**units if units <= _MOST_TABULATED_UNITS and not reads_gates else 0,
             "picks": DRAWS_AHEAD,
             "keys": 2 * leaves * trees,
             "gate_stack": len(rows["gates"]) + 1,
             "value_stack": len(rows["steps"]),
-            "agenda": 1 << consequences.bit_length(),
+            "agenda": 1 << (consequences + 1).bit_length(),
         }
         rows |= {name: np.zeros(size, TABLES[name]) for name, size in sizes.items()}
         sim["has_extras"] = self._has_extras()
@@ -56,6 +58,7 @@ class Tables:
             sim["suspends"]
             or sim["tracks_cycles"]
             or sim["n_trace"]
+            or len(self.rows["outcomes"])
             or len(self.rows["weights"])
             or self.rows["units"]["is_watched"].any()
             or self.rows["units"]["hidden"].any()

@@ -21,6 +21,7 @@ from overhaul.engine.layout import (
     Sim,
 )
 from overhaul.engine.queue import cancel, schedule
+from overhaul.engine.recovery import take_on_work
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up, set_failed, take_down
 from overhaul.engine.supplies import take
@@ -35,6 +36,8 @@ def start_task(sim: Sim, unit: Row, index: int, rule: int) -> None:
     duration = draw_duration(sim, task)
     if has_extras(sim) and unit.failed:
         duration *= unit.repair_scale
+    if has_extras(sim) and sim.n_phases:
+        duration = take_on_work(sim, duration)
     occupy(sim, unit, index, draw_effect(task) if has_extras(sim) else REPLACE, duration, rule)
 
 
@@ -112,4 +115,4 @@ def complete_task(sim: Sim, unit: Row) -> None:
     schedule_next(sim, unit)
     note(sim, FINISHED, unit.index, task, NONE)
     if has_extras(sim) and sim.tracks_cycles:
-        notice_renewal(sim)
+        notice_renewal(sim, True)

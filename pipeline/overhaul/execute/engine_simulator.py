@@ -31,7 +31,10 @@ class EngineSimulator:
 
     def physics(self) -> dict[str, Any]:
         weights = sorted(name for pairs in self.ledger.weights.values() for name, _ in pairs)
-        return self.model.physics() | {"engine": engine.SEMANTICS, "weighted_counts": weights}
+        physics = self.model.physics() | {"engine": engine.SEMANTICS, "weighted_counts": weights}
+        requested = self.ledger.requested
+        asked = sorted(requested.gauges) + ["failure causes"] * requested.credits_causes
+        return physics | ({"measures": asked} if asked else {})
 
     def prepare(self, say: Callable[[str], None]) -> None:
         from overhaul.engine import kernel  # loads Numba

@@ -8,6 +8,7 @@ from overhaul.errors import StudyError, unknown
 from overhaul.model.directives import NOTHING, check_together, component_names
 from overhaul.model.findability import check_inspections
 from overhaul.model.laws import law_requirements
+from overhaul.model.mission_checks import check_mission, starting_age_checks
 from overhaul.model.model import Model
 from overhaul.model.schedules import schedule_requirements
 from overhaul.model.state import counted_components, reads_state
@@ -16,9 +17,10 @@ from overhaul.study.expressions import Constant, Node, call, total
 from overhaul.study.laws import Law
 from overhaul.study.policy import SCHEDULE
 from overhaul.study.quantities import Quantity, Requirement
+from overhaul.study.requests import CAUSES
 from overhaul.study.system import System
 
-_TAKEN_BY_MEASURES = ("failures", "downtime", "pile_ups", "cost", NOTHING)
+_TAKEN_BY_MEASURES = ("failures", "downtime", "pile_ups", "cost", NOTHING, *CAUSES)
 _TAKEN_IF_HIDDEN = ("found", "time_since_fault", "conditional_time_since_fault")
 
 
@@ -26,7 +28,7 @@ def check_names(system: System) -> None:
     if not system.components:
         raise StudyError("needs at least one component", "system.components")
     owners: dict[str, str] = {}
-    for section in ("components", "jobs", "shocks", "standby"):
+    for section in ("components", "jobs", "shocks", "standby", "copulas"):
         for name in getattr(system, section):
             check_label(name, f"system.{section}")
             if owners.setdefault(name, section) != section:
@@ -50,6 +52,7 @@ def check_model(model: Model) -> list[str]:
     system = model.system
     _check_horizon(model)
     _check_dependence(system)
+    check_mission(model)
     warnings = check_together(model.directives, system)
     warnings += check_inspections(model)
     if left_out := _without_consequence(model):
@@ -63,12 +66,12 @@ def _without_consequence(model: Model) -> list[str]:
     parts = model.system.components
     factors = (part.hazard_factor.node for part in parts.values() if part.hazard_factor)
     priced = {name for name, part in parts.items() if not part.downtime_cost.is_constant(0)}
-    matter = priced.union(model.structure.components(), *map(counted_components, factors))
+    matter = priced.union(model.in_structures, *map(counted_components, factors))
     return sorted(parts.keys() - matter)
 
 
 def _spares_in_series(model: Model) -> Iterator[str]:
-    system, top = model.system, model.structure
+    system, top = model.system, model.structures[0]
     for name, standby in system.standby.items():
         members = component_names(standby.of, system, "")
         if top.needed == "all" and set(members) <= set(top.inputs):
@@ -95,7 +98,7 @@ def _unused_lookalikes(model: Model) -> Iterator[str]:
 def _check_horizon(model: Model) -> None:
     simulation, key = model.simulation, "simulation.horizon"
     if not simulation.cycle:
-        if simulation.horizon is None:
+        if not (simulation.horizon or simulation.cycles or simulation.end_at_failure):
             raise StudyError("is missing; give the span to measure, or 'cycle'", key)
         return
     if not simulation.warm_up.is_constant(0):
@@ -138,7 +141,9 @@ def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
     for key, part in model.parts:
         if isinstance(part, Law):
             yield from law_requirements(part, key)
-    yield from structure_checks(model.structure, system.components)
+    for top in model.structures:
+        yield from structure_checks(top, system.components)
+    yield from starting_age_checks(system)
 
     def units(names: Iterable[str]) -> Node:
         return total([system.components[name].count.node for name in names])

@@ -30,6 +30,7 @@ class Labels:
     """Whose each task is. The jobs come after these."""
     rules: list[str] = field(default_factory=list)
     """Shocks are among them."""
+    phases: list[str] = field(default_factory=list)
     formulas: dict[int, str] = field(default_factory=dict)
 
 
@@ -43,6 +44,8 @@ class Draft:
         self.first_units: dict[str, int] = {}
         self.tasks: dict[tuple[int, str], int] = {}
         """By unit and name. A job belongs to the unit NONE."""
+        self.tops: list[int] = []
+        """The gate of each structure."""
         self._formulas: dict[str, int] = {}
 
     def add(self, table: str, **fields: Any) -> int:

@@ -24,6 +24,10 @@ def fault_of(state: Tables, labels: Labels) -> StudyError | None:
         return None
     if sim["ends_with_cycle"]:
         return StudyError(_why_no_cycle(state, labels), "simulation.horizon")
+    if sim["fault"] == layout.NO_NEXT_EVENT:
+        is_stuck = sim["system_down"] and sim["pauses"]
+        reason = "the system stays down, and its clock stopped" if is_stuck else "it never fails"
+        return StudyError(f"a history has no end: {when} {reason}", "simulation.horizon")
     busiest = _busiest(state, labels)
     return StudyError(
         f"a history reached the limit of {sim['max_events']:,} events {when} of "

@@ -107,7 +107,7 @@ def _live_sources(
     if directive.trigger in _OF_KNOWN_FAILURES:
         return sources & noticed
     if directive.trigger == "system_failure":
-        return sources.intersection(model.structure.components())
+        return sources.intersection(model.in_structures)
     interval = when.every or when.age or when.hazard or when.cycle_time
     digits = when.schedule.node if when.schedule else None
     is_never = (

@@ -4,23 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 from overhaul.errors import StudyError
+from overhaul.model.measure import AMOUNT, ANY, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
+from overhaul.model.requested import Requested, requested_of
 from overhaul.model.state import price_terms, reads_state
 from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, to_text, total
+from overhaul.study.requests import CAUSES
 from overhaul.study.system import Effect, Task
-
-COUNTER = "#"
-"""Begins the name of a counter's mean in an expression, so that no name of the user's hides it."""
-SHARE, AMOUNT, ANY = (0.0, 1.0), (0.0, math.inf), (-math.inf, math.inf)
-
-
-@dataclass(frozen=True)
-class Measure:
-    node: Node
-    """In terms of counters and variables."""
-    limits: tuple[float, float] = ANY
-    unit: str = ""
-    """`{}` stands for the time unit."""
 
 
 @dataclass
@@ -31,6 +21,7 @@ class Ledger:
     """For a task's counter, the further counters that its start adds a formula's value to."""
     measures: dict[str, Measure] = field(default_factory=dict)
     charges: list[tuple[Node, str]] = field(default_factory=list)
+    requested: Requested = field(default_factory=Requested)
 
     def count(self, counter: str, price: Node | None = None) -> None:
         self.counters.setdefault(counter, len(self.counters))
@@ -73,7 +64,12 @@ def ledger_of(model: Model) -> Ledger:
     _count_job_members(model, ledger)
     for name in sorted(system.shocks):
         ledger.report(f"{name}.count")
+    if system.mission:
+        _count_missions(ledger)
+        if system.mission.per_cycle.is_constant(math.inf):
+            del ledger.measures["cycles"], ledger.measures["workload"]
     ledger.measures = _system_measures(ledger) | ledger.measures
+    _count_requested(model, ledger)
     return ledger
 
 
@@ -87,6 +83,30 @@ def _report_findings(ledger: Ledger, component: str) -> None:
         divisor = call("max", Name(COUNTER + among), Constant(1e-300))  # so that none gives 0
         mean = call("/", Name(COUNTER + waited), divisor)
         ledger.measures[f"{component}.{measure}"] = Measure(mean, AMOUNT, "{}")
+
+
+def _count_missions(ledger: Ledger) -> None:
+    ledger.report("cycles")
+    ledger.count("workload")
+    ledger.report("operating_time", unit="{}")
+    for name, over, under, limits, unit in (
+        ("workload", "workload", "cycles", AMOUNT, "{}"),
+        ("achieved_downtime", "downtime", "span", SHARE, ""),
+    ):
+        ratio = call("/", Name(COUNTER + over), Name(COUNTER + under))
+        ledger.measures[name] = Measure(ratio, limits, unit)
+
+
+def _count_requested(model: Model, ledger: Ledger) -> None:
+    ledger.requested = requested = requested_of(model)
+    for name in sorted(requested.measures.keys() & ledger.measures.keys()):
+        raise StudyError(f"{name!r} is a measure already; choose another name", "measures")
+    ledger.measures |= requested.measures
+    for counter in sorted(requested.gauges):
+        ledger.count(counter)
+    for component in sorted(model.system.components) if requested.credits_causes else ():
+        for kind in CAUSES:
+            ledger.count(f"{component}.{kind}")
 
 
 def replaces(effect: Effect) -> bool:
@@ -123,7 +143,7 @@ def _system_measures(ledger: Ledger) -> dict[str, Measure]:
         "cost_rate": Measure(call("/", cost, span), limits, "per {}"),
         "availability": Measure(minus(Constant(1), call("/", downtime, span)), SHARE),
         "cost": Measure(cost, limits),
-        "reliability": Measure(Name(COUNTER + "reliability"), SHARE),
+        "reliability": Measure(Name(COUNTER + "reliability"), SHARE, trials=Constant(1)),
     }
 
 

@@ -11,6 +11,7 @@ from overhaul.model.structure import Gate, read_structure
 from overhaul.study.expressions import to_text
 from overhaul.study.policy import Rule
 from overhaul.study.quantities import Quantity
+from overhaul.study.requests import Request
 from overhaul.study.schema import Simulation
 from overhaul.study.scope import Scope
 from overhaul.study.section import Section, parts_of, rewrite
@@ -24,6 +25,17 @@ class Model:
     directives: tuple[Directive, ...]
     """In order of name."""
     simulation: Simulation
+    phases: tuple[Gate, ...]
+    """The structure of each phase, where there is a mission."""
+    requests: dict[str, Request]
+
+    @property
+    def structures(self) -> tuple[Gate, ...]:
+        return self.phases or (self.structure,)
+
+    @cached_property
+    def in_structures(self) -> set[str]:
+        return set().union(*(top.components() for top in self.structures))
 
     @property
     def rules(self) -> dict[str, Rule]:
@@ -33,22 +45,32 @@ class Model:
     def parts(self) -> list[tuple[str, Any]]:
         """Every section and number, with its key."""
         spans = {"horizon": self.simulation.horizon, "warm_up": self.simulation.warm_up}
+        spans["horizon.cycles"] = self.simulation.cycles
         sections = {"system": self.system, "policy.rules": self.rules, "simulation": spans}
+        sections["measures"] = self.requests
         return [part for key, section in sections.items() for part in parts_of(section, key)]
 
     def quantities(self) -> Iterator[Quantity]:
         yield from (part for _, part in self.parts if isinstance(part, Quantity))
-        yield from (g.needed for g in self.structure.gates() if isinstance(g.needed, Quantity))
+        gates = (gate for top in self.structures for gate in top.gates())
+        yield from (g.needed for g in gates if isinstance(g.needed, Quantity))
 
     def physics(self) -> dict[str, Any]:
         """All that changes a history. Defaults are left out, so new keys keep fingerprints."""
         simulation = _physics(self.simulation)
+        system = _physics(self.system) | {"structure": self.structure.text()}
+        for phase, gate in zip(
+            system.get("mission", {}).get("phases", ()), self.phases, strict=False
+        ):
+            phase["structure"] = gate.text()
+        ends = {key: simulation[key] for key in ("cycles", "end_at_failure") if key in simulation}
         return {
-            "system": _physics(self.system) | {"structure": self.structure.text()},
+            "system": system,
             "policy": {"rules": _physics(self.rules)},
             "simulation": {
                 "horizon": simulation.get("horizon", "cycle"),
                 "warm_up": simulation.get("warm_up", "0"),
+                **ends,
             },
         }
 
@@ -58,6 +80,7 @@ def bind_model(
     rules: Mapping[str, Rule],
     family: str | None,
     simulation: Simulation,
+    requests: Mapping[str, Request],
     scope: Scope,
 ) -> Model:
     counts = {
@@ -79,7 +102,15 @@ def bind_model(
         for name in sorted(rules)
     )
     simulation = rewrite(simulation, scope.bound, "simulation")
-    return Model(system, read_structure(system, scope), tuple(directives), simulation)
+    structure = read_structure(system.structure, system, scope, "system.structure")
+    phases = tuple(
+        read_structure(phase.structure, system, scope, f"system.mission.phases.{index}.structure")
+        if phase.structure
+        else structure
+        for index, phase in enumerate(system.mission.flown if system.mission else ())
+    )
+    asked = rewrite(dict(requests), scope.bound, "measures")
+    return Model(system, structure, tuple(directives), simulation, phases, asked)
 
 
 def _reach(key: str) -> Reach | None:

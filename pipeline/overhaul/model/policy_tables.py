@@ -1,5 +1,6 @@
 """The tables that say when things happen: orders, with the alarms and clocks that trigger them."""
 
+import math
 from collections import defaultdict
 
 from overhaul.engine import layout
@@ -16,6 +17,13 @@ from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
 from overhaul.model.ledger import only_replaced, replaces
 from overhaul.model.schedules import times_of
+
+_PERIODIC = {
+    "every": layout.EVERY,
+    "cycle_time": layout.AT_CYCLE_TIME,
+    "operating_time": layout.EVERY_OPERATING,
+    "recovery": layout.AT_RECOVERY,
+}
 
 
 def add_shocks(draft: Draft) -> None:
@@ -67,8 +75,9 @@ def add_rules(draft: Draft) -> None:
             if directive.rule.when.final and not draft.model.simulation.cycle:
                 draft.add("clocks", order=order, kind=layout.AT_HORIZON)
     _link_findings(draft, orders)
+    foresees = any(directive.trigger == "system_warning" for directive in directives)
     for name, units in draft.units.items():
-        is_plain = only_replaced(draft.model, name) and not _is_loaded(draft, name)
+        is_plain = only_replaced(draft.model, name) and not (foresees or _is_loaded(draft, name))
         for unit in units:
             responses[unit].sort(key=lambda o: not draft.rows["orders"][o]["needs_system_failure"])
             draft.rows["units"][unit].update(
@@ -186,7 +195,17 @@ def _clock_fields(draft: Draft, directive: Directive) -> Fields:
     if when.times is not None:
         times = sorted({time.at(point) for time in when.times})
         return {"kind": layout.AT_TIMES, **draft.add_times(times)}
+    if warning := when.system_warning:
+        return {
+            "kind": layout.AT_SYSTEM_WARNING,
+            "period": warning.precision.at(point),
+            "chance": 1 - warning.missed.at(point),
+            "interval_stream": stream("system warning", "time"),
+            "chance_stream": stream("system warning", "chance"),
+        }
     period = getattr(when, when.chosen).at(point)
+    if when.recovery and period == math.inf:
+        return {"kind": layout.AT_TIMES}  # with none listed
     first = (when.offset.at(point) if when.offset else 0) or period
-    kind = layout.EVERY if when.every else layout.AT_CYCLE_TIME
+    kind = _PERIODIC[when.chosen]
     return {"kind": kind, "first": first, "period": period}

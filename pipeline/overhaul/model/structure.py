@@ -10,9 +10,8 @@ from overhaul.study.expressions import Call, Constant, Name, Node, call, to_text
 from overhaul.study.grammar import KEYWORDS, parse
 from overhaul.study.quantities import Quantity, Requirement
 from overhaul.study.scope import Scope, at_key
+from overhaul.study.structure import Structure
 from overhaul.study.system import Component, System
-
-_KEY = "system.structure"
 
 
 @dataclass(frozen=True)
@@ -38,15 +37,15 @@ class Gate:
         return f"atleast({needed}, {', '.join(inputs)})"
 
 
-def read_structure(system: System, scope: Scope) -> Gate:
+def read_structure(structure: Structure | None, system: System, scope: Scope, key: str) -> Gate:
     components = system.components
-    if system.structure is None:
+    if structure is None:
         return Gate("all", tuple(components))
-    if system.structure.cut_sets is not None:
-        return _from_cut_sets(system.structure.cut_sets, components)
-    with at_key(_KEY):
-        text = _with_odd_names_quoted(system.structure.works or "", components)
-        top = _gate(parse(text, ("atleast",)), components, scope)
+    if structure.cut_sets is not None:
+        return _from_cut_sets(structure.cut_sets, components, key)
+    with at_key(key):
+        text = _with_odd_names_quoted(structure.works or "", components)
+        top = _gate(parse(text, ("atleast",)), components, scope, key)
     return top if isinstance(top, Gate) else Gate("all", (top,))
 
 
@@ -63,7 +62,7 @@ def structure_checks(
                 n = Constant(Quantity(n).at({}))
             yield gate.needed
             complaint = f"atleast({to_text(k)}, ...) asks for more than its {to_text(n)} members"
-            yield Requirement(call("<=", k, n), _KEY, complaint)
+            yield Requirement(call("<=", k, n), gate.needed.key, complaint)
 
 
 def _names(gate: Gate) -> list[str]:
@@ -71,15 +70,15 @@ def _names(gate: Gate) -> list[str]:
 
 
 def _from_cut_sets(
-    cut_sets: tuple[tuple[str, ...], ...], components: Mapping[str, Component]
+    cut_sets: tuple[tuple[str, ...], ...], components: Mapping[str, Component], key: str
 ) -> Gate:
     if not cut_sets or not all(cut_sets):
-        raise StudyError("needs at least one cut set, and none empty", f"{_KEY}.cut_sets")
+        raise StudyError("needs at least one cut set, and none empty", f"{key}.cut_sets")
     for index, cut_set in enumerate(cut_sets):
         for name in cut_set:
             if name not in components:
                 cause = unknown(name, components, "not a component")
-                raise StudyError(cause, f"{_KEY}.cut_sets.{index}")
+                raise StudyError(cause, f"{key}.cut_sets.{index}")
     return Gate("all", tuple(Gate("any", cut_set) for cut_set in cut_sets))
 
 
@@ -101,7 +100,7 @@ def _with_odd_names_quoted(text: str, components: Mapping[str, Component]) -> st
     )
 
 
-def _gate(node: Node, components: Mapping[str, Component], scope: Scope) -> Gate | str:
+def _gate(node: Node, components: Mapping[str, Component], scope: Scope, key: str) -> Gate | str:
     if isinstance(node, Name | Constant):
         name = to_text(node).strip("'")
         if name not in components:
@@ -110,13 +109,15 @@ def _gate(node: Node, components: Mapping[str, Component], scope: Scope) -> Gate
     if node.function not in ("and", "or", "atleast"):
         raise StudyError(f"{to_text(node)[:60]!r} is no structure; use and, or and atleast(k, ...)")
     if node.function == "atleast":
-        needed = scope.bound(Quantity(node.arguments[0], "a whole number, 1 or more"), _KEY)
-        return Gate(needed, tuple(_gate(part, components, scope) for part in node.arguments[1:]))
-    return _and_or(node, components, scope)
+        needed = scope.bound(Quantity(node.arguments[0], "a whole number, 1 or more"), key)
+        return Gate(
+            needed, tuple(_gate(part, components, scope, key) for part in node.arguments[1:])
+        )
+    return _and_or(node, components, scope, key)
 
 
-def _and_or(node: Call, components: Mapping[str, Component], scope: Scope) -> Gate:
-    inputs = tuple(_gate(part, components, scope) for part in node.arguments)
+def _and_or(node: Call, components: Mapping[str, Component], scope: Scope, key: str) -> Gate:
+    inputs = tuple(_gate(part, components, scope, key) for part in node.arguments)
     if node.function == "and":
         return Gate("all", inputs)
     for name in inputs:

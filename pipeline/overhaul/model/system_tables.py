@@ -19,6 +19,7 @@ def add_units(draft: Draft) -> None:
         draft.units[name], draft.first_units[name] = range(first, first + count), first
         draft.add("components", first_unit=first, last_unit=first + count, hazard_formula=NONE)
         life = law_row(components[name].life, draft.point)
+        starting_age = components[name].starting_age.at(draft.point)
         for copy in range(count):
             draft.labels.units.append(name if count == 1 else f"{name}[{copy + 1}]")
             draft.add(
@@ -26,6 +27,9 @@ def add_units(draft: Draft) -> None:
                 index=first + copy,
                 component=index,
                 standby=NONE,
+                copula=NONE,
+                starting_age=starting_age,
+                is_watched=starting_age > 0,
                 tally=counters[f"{name}.failures"],
                 pile_up_tally=counters.get(f"{name}.pile_ups", NONE),
                 hidden=components[name].hidden,
@@ -75,6 +79,7 @@ def _task_fields(draft: Draft, task: Task, counter: str) -> Fields:
         "time": law_row(task.time, draft.point),
         "tally": draft.ledger.counters[counter],
         "is_job": isinstance(task, Job),
+        "restarts_missions": isinstance(task, Job) and task.restarts_missions,
         "takes_longest": isinstance(task, Job) and task.takes_longest,
         **_effect_fields(task.effect, draft.point),
         **draft.add_run("weights", "weight", weights),
@@ -118,7 +123,9 @@ def add_gates(draft: Draft) -> None:
         for part in below:
             add_gate(part, [index])
 
-    add_gate(draft.model.structure, [])
+    for top in draft.model.structures:
+        draft.tops.append(len(draft.rows["gates"]))
+        add_gate(top, [])
     for unit, gates in zip(draft.rows["units"], above, strict=True):
         unit.update(draft.add_links("edge", gates), only_gate=gates[0] if len(gates) == 1 else NONE)
 

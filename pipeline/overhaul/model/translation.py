@@ -7,6 +7,7 @@ from overhaul.engine import layout
 from overhaul.engine.tables import Tables
 from overhaul.model.draft import Draft, Fields, Labels, as_array
 from overhaul.model.ledger import Ledger
+from overhaul.model.mission_tables import add_copulas, add_gauges, add_mission
 from overhaul.model.model import Model
 from overhaul.model.policy_tables import add_rules, add_shocks
 from overhaul.model.system_tables import add_gates, add_standbys, add_tasks, add_units, add_watchers
@@ -20,11 +21,14 @@ def translate(
     draft = Draft(model, ledger, point)
     for add in (add_units, add_tasks, add_gates, add_standbys, add_watchers, add_shocks, add_rules):
         add(draft)
+    for add in (add_mission, add_copulas, add_gauges):
+        add(draft)
     simulation = model.simulation
     sim = {
-        "suspends": model.system.suspend,
+        "suspends": model.system.suspend or model.system.mission is not None,
+        "pauses": model.system.suspend,
         "ends_with_cycle": simulation.cycle,
-        "tracks_cycles": simulation.cycle or _reads_cycle_time(model),
+        "tracks_cycles": simulation.cycle or _reads_cycle_time(model) or _foresees(model),
         "horizon": simulation.horizon.at(point) if simulation.horizon else math.inf,
         "warm_up": simulation.warm_up.at(point),
         "max_events": simulation.max_events,
@@ -35,6 +39,10 @@ def translate(
     }
     rows = {name: as_array(draft.rows[name], record) for name, record in layout.TABLES.items()}
     return Tables(as_array([sim], layout.SIM), rows), draft.labels
+
+
+def _foresees(model: Model) -> bool:
+    return any(directive.trigger == "system_warning" for directive in model.directives)
 
 
 def _reads_cycle_time(model: Model) -> bool:
@@ -48,7 +56,7 @@ def _add_events(draft: Draft) -> Fields:
     """Rank every event: completions, then failures, then planned work by the name of its rule."""
     rows = draft.rows
     units = range(len(rows["units"]))
-    for slot, row in enumerate([*rows["standbys"], *rows["clocks"]], len(units)):
+    for slot, row in enumerate([*rows["standbys"], *rows["clocks"], *rows["missions"]], len(units)):
         row["slot"] = slot
 
     def add(kind: int, index: int, **more: int) -> int:
@@ -76,8 +84,11 @@ def _add_events(draft: Draft) -> Fields:
             unit = rows["orders"][row["order"]]["source"]
             row["rank"] = add(layout.ALARM_RINGS, unit, alarm=index, task=row["task"])
     slot = len(units) + len(rows["standbys"]) + len(rows["clocks"])
-    return {
-        "cycle_slot": slot,
-        "cycle_rank": add(layout.CYCLE_ENDS, 0),
-        "closing_rank": closing_rank,
-    }
+    for mission in rows["missions"]:
+        mission["rank"], slot = add(layout.MISSION_MOVES, 0), slot + 1
+    last = {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0)}
+    last["closing_rank"] = closing_rank
+    if _foresees(draft.model):
+        last |= {"prognosis_slot": slot, "prognosis_rank": add(layout.PROGNOSIS, 0)}
+        last["cycle_slot"] += 1
+    return last

@@ -23,6 +23,21 @@ class Target:
 
 
 @dataclass(frozen=True)
+class Loop:
+    """What a control loop may lower, a whole step at a time."""
+
+    goal: str
+    """The measure to show at each step."""
+    levers: Mapping[str, tuple[str, ...]]
+    """For each variable, the measures whose sum says how much it is to blame."""
+    last_resort: tuple[str, ...]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return (*self.levers, *self.last_resort)
+
+
+@dataclass(frozen=True)
 class Brief:
     space: Space
     design: list[Point]
@@ -34,12 +49,15 @@ class Brief:
     rounds: int
     method: str
     confirm_to: float
+    levelling: int
+    """Without a budget, judging a constraint may cost as much as this many points."""
     shown: tuple[str, ...] = ()
     """Measures that get a surface though no target needs one."""
     limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     forms: tuple[str, ...] | None = None
     monotone: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     test_points: int = 0
+    loop: Loop | None = None
     is_direct: bool = False
     covers_space: bool = False
     """Whether the design holds every point that is allowed."""

@@ -13,7 +13,6 @@ FEWEST = 2  # replications that give a standard error
 _FEWEST_FOR_MORE_ROUNDS = 10
 _CONFIRMATION_SHARE = 0.1
 _LEVELLING_SHARE = 0.15
-_LEVELLING_POINTS = 20  # without a budget, levelling costs as much as this many points
 _POINTS_ON_A_LINE = 9  # close points share their noise, so more replications tell more
 _GROWTH = 2.0
 """Each round has this many times the replications of the one before: early ones only locate."""
@@ -48,7 +47,7 @@ class Plan:
         effort, has = self._brief.effort, replications_in(batches)
         if effort.budget:
             return max(within(min(self._for_levelling, self.spare)), batches)
-        return max(min(covering(_LEVELLING_POINTS * has), within(effort.most)), batches)
+        return max(min(covering(self._brief.levelling * has), within(effort.most)), batches)
 
     @property
     def spare(self) -> float:

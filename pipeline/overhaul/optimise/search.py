@@ -10,6 +10,7 @@ from overhaul.optimise import windows
 from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import confirm, measure, precision_missed
+from overhaul.optimise.control_loop import tighten
 from overhaul.optimise.direct.search import search_directly
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.fitting import Fit, errors_at
@@ -24,6 +25,8 @@ _MOST_POINTS_JOURNALLED = 200
 def search(brief: Brief, meter: Meter) -> Asking[Finding]:
     if brief.space.size == 1:
         return (yield from measure(meter, brief.design[0], brief.effort, CONFIRMATION))
+    if brief.loop:
+        return (yield from tighten(brief, brief.loop, meter))
     if brief.is_direct:
         return (yield from search_directly(brief, meter))
     return (yield from _Search(brief, meter).run())

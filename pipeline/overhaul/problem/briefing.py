@@ -2,9 +2,10 @@
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
-from overhaul.model.ledger import ANY, SHARE
+from overhaul.model.measure import ANY, SHARE
 from overhaul.optimise.brief import Brief
 from overhaul.optimise.effort import Effort, Precision
+from overhaul.problem.control import loop_of
 from overhaul.problem.goal import Goal
 from overhaul.problem.strategy import covers_space, is_direct, search_space
 from overhaul.space import Point, Range
@@ -36,6 +37,8 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
     for form in study.surrogate.forms or ():
         if form not in FORMS:
             raise StudyError(unknown(form, FORMS, "not a form of surface"), "surrogate.forms")
+    if study.optimiser.start and study.optimiser.method != "control_loop":
+        raise StudyError("goes with the method control_loop only", "optimiser.start")
     monotone = _monotone(goal)
     known = {name: m.limits for name, m in goal.measures.items() if m.limits != ANY}
     return Brief(
@@ -48,11 +51,13 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
         rounds=study.optimiser.rounds,
         method=study.optimiser.method,
         confirm_to=study.optimiser.confirm_to,
+        levelling=study.optimiser.levelling,
         shown=tuple(dict.fromkeys([*_shown(goal), *monotone])),
         limits={"availability": SHARE, "reliability": SHARE} | known,
         forms=study.surrogate.forms,
         monotone=monotone,
         test_points=study.surrogate.test_points,
+        loop=loop_of(problem) if problem.space.size > 1 else None,
         is_direct=is_direct(problem),
         covers_space=covers_space(problem, design),
     )
@@ -62,7 +67,8 @@ def headline(goal: Goal) -> list[str]:
     """The measures to show first: the objective, the outputs and those of the whole system."""
     names = [goal.objective_name or "", *goal.problem.study.outputs]
     if goal.problem.engine:
-        names += ["cost_rate"] * goal.is_priced + ["availability", "failures"]
+        names += [*goal.problem.study.measures, *["cost_rate"] * goal.is_priced]
+        names += ["availability", "failures"]
     else:
         names += list(goal.measures)[:_MOST_SHOWN]
     names += [name for constraint in goal.constraints for name in constraint.margin.inputs]

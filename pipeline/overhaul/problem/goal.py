@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overhaul.errors import StudyError
-from overhaul.model.ledger import Measure
+from overhaul.model.measure import Measure
 from overhaul.optimise.brief import Target
 from overhaul.problem.measures import Measures, check_is_number
 from overhaul.problem.problem import SUBJECT_TO, Problem
@@ -24,6 +24,7 @@ from overhaul.study.expressions import (
     to_text,
 )
 from overhaul.study.grammar import parse
+from overhaul.study.laws import Law
 from overhaul.study.scope import at_key
 
 _MOST_SURFACES_COMBINED = 4  # an expression of more measures gets one surface of its own
@@ -43,6 +44,9 @@ class Goal:
         """Those that a result reports."""
         self.nodes: dict[str, Node] = {name: m.node for name, m in self.measures.items()}
         """The measures and the targets, in terms of counters and variables."""
+        self.trials = {name: f"(trials of {name})" for name, m in self.measures.items() if m.trials}
+        """For each probability, the node that counts its chances in a replication."""
+        self.nodes |= {self.trials[n]: m.trials for n, m in self.measures.items() if m.trials}
         self.warnings: list[str] = []
         for text in problem.study.objective.subject_to:
             # In `cost <= 50`, a parameter named cost would quietly stand in for the measure.
@@ -58,6 +62,12 @@ class Goal:
     @property
     def is_priced(self) -> bool:
         return bool(self.problem.engine and self.problem.engine.ledger.charges)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether some life or time is drawn from a law, so that no sample is the whole truth."""
+        parts = self.problem.engine.model.parts if self.problem.engine else ()
+        return any(isinstance(part, Law) and part.fixed is None for _, part in parts)
 
     def _stated_objective(self) -> tuple[str, str]:
         objective = self.problem.study.objective

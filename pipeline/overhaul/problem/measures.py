@@ -8,7 +8,7 @@ import numpy as np
 
 from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
-from overhaul.model.ledger import COUNTER, Measure
+from overhaul.model.measure import COUNTER, Measure
 from overhaul.problem.variants import Variant
 from overhaul.study.expressions import Constant, Name, Node, evaluate, names_in, substitute
 from overhaul.study.grammar import parse
@@ -60,7 +60,12 @@ class Measures:
             return Name(name.replace(COUNTER, f"{COUNTER}{scenario}.", 1))
 
         return {
-            f"{scenario}.{name}": replace(measure, node=substitute(measure.node, renamed))
+            f"{scenario}.{name}": replace(
+                measure,
+                node=substitute(measure.node, renamed),
+                trials=measure.trials and substitute(measure.trials, renamed),
+                curve=measure.curve and (f"{scenario}.{measure.curve[0]}", measure.curve[1]),
+            )
             for name, measure in measures.items()
         }
 
@@ -121,7 +126,7 @@ class Measures:
 
     def _as_measure(self, node: Node, definition: Node) -> Measure:
         alias = self._simulated.get(definition.name) if isinstance(definition, Name) else None
-        return alias or Measure(node)
+        return replace(alias, curve=None) if alias else Measure(node)
 
 
 def check_is_number(node: Node, variant: Variant, key: str) -> None:

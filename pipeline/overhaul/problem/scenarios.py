@@ -14,7 +14,8 @@ from overhaul.study.merging import with_value, without
 from overhaul.study.schema import Study
 from overhaul.study.scope import check_identifier
 
-_SECTIONS = ("parameters", "system", "policy", "simulator")
+_SECTIONS = ("parameters", "system", "policy", "simulator", "measures", "simulation")
+_SPANS = {"horizon", "warm_up", "end_at_failure"}
 
 
 def bind_scenarios(
@@ -40,9 +41,11 @@ def _bind(
 ) -> Variant:
     content = composed.content
     for key, value in sorted(changes.items(), key=lambda change: change[0] != "policy"):
-        if key.partition(".")[0] == "simulation":
+        section, *within = key.split(".")
+        changed = within[:1] or (value if isinstance(value, dict) else [key])
+        if section == "simulation" and not _SPANS.issuperset(changed):
             raise StudyError("cannot change: all scenarios share the same replications", key)
-        if key.partition(".")[0] not in _SECTIONS:
+        if section not in _SECTIONS:
             raise StudyError(unknown(key, _SECTIONS, "not for a scenario to change"))
         if key == "policy" and not _amends(value):
             content = content | {"policy": value}
@@ -57,7 +60,7 @@ def _bind(
     shared = {name: value for name, value in at.items() if name not in own}
     variant = bind_variant(study, shared, composed.folders, main.variables)
     if new := own - known:
-        mentioned = words_in([content.get(key) for key in ("parameters", "system", "policy")])
+        mentioned = words_in([content.get(key) for key in _SECTIONS])
         for name in sorted(new - mentioned):
             cause = unknown(name, known, "neither a parameter nor a variable")
             raise StudyError(cause, "parameters")

@@ -12,6 +12,7 @@ from overhaul.errors import StudyError
 from overhaul.optimise.asking import distinct
 from overhaul.optimise.direct.moves import POPULATION, even_schedules
 from overhaul.optimise.windows import on_round_numbers
+from overhaul.problem.control import drafted, loop_of
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.space import Bits, Point, Range, Space
 
@@ -62,6 +63,8 @@ def first_design(problem: Problem) -> list[Point]:
         points = [problem.only_point()]
         if broken := broken_relations(problem, points[0]):
             raise StudyError(f"{broken[0]} does not hold at the values given", SUBJECT_TO)
+    elif loop := loop_of(problem):
+        points = [drafted(problem, loop)]
     else:
         points = _designed(problem)
     problem.check_points(points)

@@ -77,8 +77,13 @@ def bind_variant(
         return _on_the_engine(study, policy, parameters, scope, variables, scaled, at)
     if study.policy is not None:
         raise StudyError("needs a 'system'; a simulator of your own holds its own policy", "policy")
+    if study.measures:
+        raise StudyError(
+            "needs a 'system'; a simulator of your own returns its measures", "measures"
+        )
     simulation = study.simulation
-    spans = simulation.horizon or simulation.cycle or not simulation.warm_up.is_constant(0)
+    ends = simulation.cycle or simulation.cycles or simulation.end_at_failure
+    spans = simulation.horizon or ends or not simulation.warm_up.is_constant(0)
     warnings = ["simulation.horizon and warm_up do not reach your own function"] if spans else []
     if "max_events" in simulation.model_fields_set:
         warnings.append("simulation.max_events does not reach your own function")
@@ -103,10 +108,10 @@ def _on_the_engine(
     fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
     variables = variables | _with_pins(fitted.variables, at)
     scope = Scope(parameters, frozenset(variables))
-    model = bind_model(system, fitted.rules, policy.family, study.simulation, scope)
+    model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
     warnings = check_model(model)
-    checks = []
-    for check in point_checks(model):
+    ledger, checks = ledger_of(model), []
+    for check in (*point_checks(model), *ledger.requested.requirements):
         if names_in(check.node if isinstance(check, Quantity) else check.holds):
             checks.append(check)
         else:
@@ -114,7 +119,7 @@ def _on_the_engine(
     return Variant(
         scope,
         variables,
-        EngineSimulator(model, ledger_of(model)),
+        EngineSimulator(model, ledger),
         [quantity.node for quantity in model.quantities()],
         {*scaled, *(copy for copy, name in fitted.origins.items() if policy.variables[name].scale)},
         checks,

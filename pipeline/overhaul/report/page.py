@@ -25,6 +25,11 @@ def write_report(
 
         if surface.observed.min() < surface.observed.max():
             pictures[name] = profile_picture(surface, space, finding)
+    curves = {}
+    for name, points in list(result.optimum.curves.items())[: 2 * _MOST_PICTURES]:
+        from overhaul.report.profiles import curve_picture
+
+        curves[name] = curve_picture(name, points)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -39,6 +44,7 @@ def write_report(
         others=tables.measure_rows(result, others[:_MOST_MEASURES]),
         left_out=len(others[_MOST_MEASURES:]),
         pictures=pictures,
+        curves=curves,
         study=yaml.dump(study, Dumper=dumper, allow_unicode=True, sort_keys=False),
         versions=versions,
         figures=figures,

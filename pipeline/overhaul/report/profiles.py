@@ -1,4 +1,4 @@
-"""Pictures of a surface: along each variable through the optimum, and against the simulation."""
+"""The report's pictures: a surface through the optimum and against the simulation; a curve."""
 
 import base64
 import io
@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.brief import Finding
 from overhaul.report.drawing import ACCENT, ALERT, FAINT, INK, house_style
 from overhaul.report.figures import printable, setting
@@ -34,8 +35,23 @@ def profile_picture(surface: Surface, space: Space, finding: Finding) -> str:
                 dots = finding.matrix[:_MOST_DOTS, column], surface.observed[:_MOST_DOTS]
                 axes.plot(*dots, ".", color=INK)
         _against_simulation(figure.add_subplot(down, across, len(columns) + 1), surface)
-        picture = io.BytesIO()
-        figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
+        return _data_url(figure)
+
+
+def curve_picture(name: str, points: dict[float, Estimate]) -> str:
+    """With its 95% band."""
+    ends = np.array([(value.low, value.mean, value.high) for value in points.values()]).T
+    with house_style():
+        figure = Figure(figsize=(6, 2.4), layout="constrained")
+        axes = figure.add_subplot(ylabel=printable(name))
+        axes.fill_between(list(points), ends[0], ends[2], color=FAINT)
+        axes.plot(list(points), ends[1], ".-", color=ACCENT)
+        return _data_url(figure)
+
+
+def _data_url(figure: Figure) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
 
 

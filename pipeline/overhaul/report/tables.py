@@ -3,10 +3,37 @@
 import math
 from collections.abc import Sequence
 
+from overhaul.dataset.estimates import Z95, Estimate
 from overhaul.report.figures import figure, setting, settings, with_interval
 from overhaul.results import Equation, Evaluation, Result
 
 Rows = list[list[str]]
+
+
+def estimate_text(estimate: Estimate) -> str:
+    if not estimate.is_bound:
+        return with_interval(estimate.mean, estimate.se, estimate.half_width)
+    is_upper = estimate.mean == estimate.low
+    bound = figure(estimate.high if is_upper else estimate.low, estimate.se / 3)
+    return f"< {bound} (upper bound)" if is_upper else f"> {bound} (lower bound)"
+
+
+def curve_rows(points: dict[float, Estimate]) -> Rows:
+    return [[setting(at), estimate_text(estimate)] for at, estimate in points.items()]
+
+
+def step_rows(result: Result) -> Rows:
+    """For each step of a control loop: its policy, the measure there, and what was done next."""
+    return [
+        [
+            str(step["round"]),
+            ", ".join(settings(step["proposal"], {})),
+            f"{goal['name']} {with_interval(goal['mean'], goal['se'], Z95 * goal['se'])}",
+            step["action"],
+        ]
+        for step in result.rounds
+        if (goal := step.get("measure"))
+    ]
 
 
 def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
@@ -17,7 +44,7 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
     for name in names:
         estimate, value, expected = measures.get(name), "", ""
         if estimate:
-            value = with_interval(estimate.mean, estimate.se, estimate.half_width)
+            value = estimate_text(estimate)
         if name in predicted and isinstance(result, Result):
             errors = [estimate.se] if estimate else []
             if name in result.equations:

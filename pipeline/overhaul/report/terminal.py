@@ -1,16 +1,27 @@
 """What each command prints, the answer first."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from overhaul.report.figures import printable, setting, settings
-from overhaul.report.tables import aligned, measure_rows, quality_of, ranges_of, tie_rows
-from overhaul.results import Checked, Evaluation, Event, Result, ShippedStudy, Trace
+from overhaul.report.tables import (
+    aligned,
+    curve_rows,
+    measure_rows,
+    quality_of,
+    ranges_of,
+    step_rows,
+    tie_rows,
+)
+from overhaul.results import Checked, Curves, Evaluation, Event, Result, ShippedStudy, Trace
 
 _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
 _MOST_TIES = 5
+_ENDINGS = {"finished": "ends", "dropped": "is dropped", "in_vain": "has no effect"}
+_MOST_CURVE_POINTS = 12
 _LONGEST_EQUATION = 400
 _BLOWS = {"failed": "fails", "failed_hidden": "fails unnoticed", "shock": "shock strikes"}
 _FINDINGS = {
@@ -41,6 +52,9 @@ def _run(result: Result) -> Iterator[str]:
         yield "Predicted from stored replications, not confirmed:"
         yield from aligned([[name, expected, unit] for name, _, unit, expected in rows])
     yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
+    yield from _curves(optimum.curves)
+    if steps := step_rows(result):
+        yield from ("", "Steps of the control loop:", *aligned(steps))
     if optimum.tied:
         yield from ("", "Statistically tied with it, and how their objective differs:")
         yield from aligned(tie_rows(result)[:_MOST_TIES])
@@ -65,12 +79,20 @@ def _point(result: Evaluation) -> Iterator[str]:
     where = ", ".join(settings(result.point, result.units))
     yield f"{result.name} at {where}" if where else result.name
     yield from ("", f"{result.replications:,} replications, with 95% intervals:")
-    others = (name for name, estimate in result.measures.items() if estimate.mean != 0)
+    others = (name for name, estimate in result.measures.items() if estimate.high != 0)
     names = list(dict.fromkeys([*result._headline, *others]))
     yield from aligned(measure_rows(result, names[:_MOST_MEASURES]))
     if len(names) > _MOST_MEASURES:
         yield f"  and {len(names) - _MOST_MEASURES:,} more, which --json shows"
+    yield from _curves(result.curves)
     yield from _warnings(result.warnings)
+
+
+def _curves(curves: Curves) -> Iterator[str]:
+    for name, points in curves.items():
+        every = math.ceil(len(points) / _MOST_CURVE_POINTS)
+        part = f" (1 in {every} of {len(points):,} points; --json has all)" * (every > 1)
+        yield from ("", f"{name}{part}:", *aligned(curve_rows(points)[every - 1 :: every]))
 
 
 def _check(result: Checked) -> Iterator[str]:
@@ -121,8 +143,12 @@ def _told(event: Event) -> tuple[str, str]:
         return f"{event.task} {_FINDINGS[event.kind]}", f"rule {event.rule}"
     if event.kind == "started":
         return f"{event.task} starts", f"rule {event.rule}" if event.rule else "failure, by default"
-    if event.kind == "finished":
-        return f"{event.task} ends", ""
+    if event.kind in ("phase", "recovery"):
+        return f"{event.kind} {event.phase} begins" if event.phase else "recovery begins", ""
+    if event.kind in _ENDINGS:
+        return f"{event.task} {_ENDINGS[event.kind]}", f"rule {event.rule}" if event.rule else ""
+    if event.kind == "failed_to_start":
+        return "fails to start", "switch"
     return event.kind.replace("_", " "), f"rule {event.rule}" if event.rule else ""
 
 

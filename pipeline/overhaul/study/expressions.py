@@ -1,5 +1,6 @@
 """Expression trees: evaluating, rewriting and printing them."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
@@ -95,9 +96,32 @@ def _ones(schedule: Any) -> Any:
     return np.strings.count(schedule, "1") * 1.0
 
 
+def _lcm(left: Any, right: Any) -> Any:
+    """An infinite interval, which never comes round, is passed over."""
+    pair = np.array(np.broadcast_arrays(left, right))
+    pair = np.where(pair == np.inf, 1, pair)
+    is_whole = ((pair == np.rint(pair)) & (pair >= 1) & (pair < 2**53)).all(axis=0)
+    first, second = np.where(is_whole, pair, 1).astype(np.int64)
+    return np.where(is_whole, first // np.gcd(first, second) * (second * 1.0), np.nan)
+
+
+def _crossing(level: Any, *pairs: Any) -> Any:
+    """Where a survival curve, given as x, y, x, y, ..., falls to the level; straight in log y."""
+    found: Any = np.nan
+    points = list(zip(pairs[::2], pairs[1::2], strict=True))
+    for (x0, y0), (x1, y1) in itertools.pairwise(points):
+        share = np.where(
+            y1 > 0,
+            np.log(np.divide(level, y0)) / np.log(np.divide(y1, y0)),
+            1 - np.divide(level, y0),
+        )
+        found = np.where((y0 >= level) & (level > y1), x0 + share * (x1 - x0), found)
+    return found
+
+
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil", "ones")
-SEVERAL_ARGUMENTS = ("min", "max")
+SEVERAL_ARGUMENTS = ("min", "max", "lcm")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": _numeric(np.add),
     "*": _numeric(np.multiply),
@@ -118,6 +142,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "max": _numeric(np.maximum),
     **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT if name != "ones"},
     "ones": _ones,
+    "lcm": _numeric(_lcm),
+    # For measures only: the grammar has no word for these two.
+    "least": lambda *values: reduce(np.fmin, values),
+    "crossing": _crossing,
 }
 
 

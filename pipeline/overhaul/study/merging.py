@@ -25,7 +25,7 @@ _OF_ONE_KIND = {"life", "time", "interval", "when", "effect", "structure"}
 # Mappings whose keys the user names, so that no schema would notice a misspelt one.
 _NAMED_BY_USER = {
     *("parameters", "variables", "components", "tasks", "rules"),
-    *("outputs", "scenarios", "jobs", "standby", "shocks"),
+    *("outputs", "scenarios", "jobs", "standby", "shocks", "copulas", "measures"),
 }
 # Lists of which a single item may be written without brackets.
 _LISTS = {"subject_to", "of", "to", "do", "forms", "measures"}

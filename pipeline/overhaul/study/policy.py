@@ -6,13 +6,16 @@ from pydantic import Field, PlainValidator
 
 from overhaul.errors import StudyError
 from overhaul.study.expressions import Constant, Node
-from overhaul.study.laws import Law
+from overhaul.study.laws import ZERO, Law
 from overhaul.study.quantities import (
+    CountOrNever,
+    FromOne,
     InnerShare,
     Interval,
     NonNegative,
     Positive,
     Quantity,
+    Share,
     StateFormula,
     node_of,
 )
@@ -46,6 +49,11 @@ class Intervals(Section):
         return {"listed": given} if isinstance(given, list) else given
 
 
+class Prognosis(Section):
+    precision: FromOne
+    missed: Share = ZERO
+
+
 _GOES_WITH = {"offset": ["every"], "step": ["schedule"], "final": ["every", "times", "schedule"]}
 
 
@@ -53,8 +61,8 @@ class Trigger(Section):
     one_of = (
         (
             *("failure", "system_failure", "age", "hazard", "reliability", "intervals"),
-            *("every", "times", "schedule", "cycle_time"),
-            *("since_failure", "rule", "found_working"),
+            *("every", "times", "schedule", "cycle_time", "operating_time", "recovery"),
+            *("since_failure", "system_warning", "rule", "found_working"),
         ),
     )
     failure: Literal[True] | None = None
@@ -71,6 +79,9 @@ class Trigger(Section):
     final: bool = False
     cycle_time: Interval | None = None
     since_failure: Law | None = None
+    operating_time: Interval | None = None
+    recovery: CountOrNever | None = None
+    system_warning: Prognosis | None = None
     rule: Texts | None = None
     found_working: Texts | None = None
 
@@ -83,6 +94,8 @@ class Trigger(Section):
     def longhand(cls, given: Any) -> Any:
         if given in ("final", {"final": True}):
             return {"times": [], "final": True}
+        if given == "recovery":
+            return {"recovery": 1}
         if isinstance(given, str):
             if given in cls.one_of[0][2:]:
                 raise StudyError(f"{given} needs a value, as in {{{given}: ...}}")

@@ -21,6 +21,8 @@ _DOMAINS: dict[str, Callable[[Any], Any]] = {
     "0 or more": lambda x: (x >= 0) & (x < math.inf),
     "from 0 to 1": lambda x: (x >= 0) & (x <= 1),
     "between 0 and 1": lambda x: (x > 0) & (x < 1),
+    "1 or more": lambda x: (x >= 1) & (x < math.inf),
+    "a whole number, 1 or more, or inf": lambda x: (x >= 1) & (x == np.rint(x)),
     "a whole number, 1 or more": lambda x: (x >= 1) & (x < math.inf) & (x == np.rint(x)),
 }
 Role = Literal["number", "price", "state"]
@@ -114,5 +116,7 @@ NonNegative = Annotated[Quantity, _of("0 or more")]
 Share = Annotated[Quantity, _of("from 0 to 1")]
 InnerShare = Annotated[Quantity, _of("between 0 and 1")]
 Count = Annotated[Quantity, _of("a whole number, 1 or more")]
+CountOrNever = Annotated[Quantity, _of("a whole number, 1 or more, or inf")]
+FromOne = Annotated[Quantity, _of("1 or more")]
 Price = Annotated[Quantity, _of("a finite number", "price")]
 StateFormula = Annotated[Quantity, _of("0 or more", "state")]

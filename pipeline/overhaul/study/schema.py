@@ -5,10 +5,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from overhaul import limits
-from overhaul.errors import StudyError
+from overhaul.errors import StudyError, unknown
 from overhaul.study.laws import ZERO
 from overhaul.study.policy import Definition, Policy
 from overhaul.study.quantities import Count, InnerShare, NonNegative, Positive
+from overhaul.study.requests import Request
 from overhaul.study.section import Real, Section, Text, Texts, Whole
 from overhaul.study.system import System
 from overhaul.study.variables import VariableSpec
@@ -31,6 +32,8 @@ class Simulation(Section):
     one_of = (EFFORTS,)
     horizon: Positive | None = None
     cycle: bool = False
+    cycles: Count | None = None
+    end_at_failure: bool = False
     warm_up: NonNegative = ZERO
     seed: Whole = Field(1, ge=0, lt=2**63)
     replications: Count | None = None
@@ -44,6 +47,14 @@ class Simulation(Section):
             raise StudyError("'cycle' is unknown; did you mean 'horizon: cycle'?")
         if isinstance(given, dict) and given.get("horizon") == "cycle":
             return given | {"horizon": None, "cycle": True}
+        if isinstance(given, dict) and "cycles" in given:
+            raise StudyError("'cycles' is unknown; did you mean 'horizon: {cycles: ...}'?")
+        if isinstance(given, dict) and given.get("horizon") == "failure":
+            return given | {"horizon": None, "end_at_failure": True}
+        if isinstance(given, dict) and isinstance(horizon := given.get("horizon"), dict):
+            for key in horizon.keys() - {"cycles"}:
+                raise StudyError(unknown(key, ["cycles"]), "horizon")
+            return given | {"horizon": None, **horizon}
         return given
 
 
@@ -115,8 +126,10 @@ class Surrogate(Section):
 
 
 class Optimiser(Section):
-    method: Literal["auto", "sqp", "ga", "annealing", "direct"]
+    method: Literal["auto", "sqp", "ga", "annealing", "direct", "control_loop"]
+    start: dict[str, Count] = {}
     rounds: Whole = Field(ge=1, le=50)
+    levelling: Whole = Field(20, ge=1, le=10**6)
     confirm_to: Real = Field(gt=0, lt=1)
 
 
@@ -137,6 +150,7 @@ class Study(Section):
     simulator: Simulator | None = None
     scenarios: dict[str, dict[str, Any]] = {}
     simulation: Simulation
+    measures: dict[str, Request] = {}
     outputs: dict[str, Text] = {}
     objective: Objective = Objective.model_construct()
     design: Design

@@ -8,8 +8,10 @@ from pydantic import Field
 from overhaul.errors import StudyError
 from overhaul.study.expressions import Constant
 from overhaul.study.laws import INSTANT, ZERO, Law
+from overhaul.study.mission import Mission
 from overhaul.study.quantities import (
     Count,
+    FromOne,
     NonNegative,
     Positive,
     Price,
@@ -17,7 +19,8 @@ from overhaul.study.quantities import (
     Share,
     StateFormula,
 )
-from overhaul.study.section import Section, Text, Texts
+from overhaul.study.section import Section, Texts
+from overhaul.study.structure import Structure
 
 ONE = Quantity(Constant(1))
 FREE = Quantity(Constant(0), role="price")
@@ -78,6 +81,7 @@ class Job(Task):
     """One task on several components at once."""
 
     share: Price = FREE
+    restarts_missions: bool = False
     takes_longest: bool = Field(False, alias="longest")
 
     @classmethod
@@ -93,19 +97,15 @@ class Component(Section):
     count: Count = ONE
     life: Law
     hidden: bool = False
+    starting_age: NonNegative = ZERO
     tasks: dict[str, Task] = {}
     hazard_factor: StateFormula | None = None
     downtime_cost: Price = FREE
 
 
-class Structure(Section):
-    one_of = (("works", "cut_sets"),)
-    works: Text | None = None
-    cut_sets: tuple[Texts, ...] | None = None
-
-    @classmethod
-    def longhand(cls, given: Any) -> Any:
-        return given if isinstance(given, dict | list) else {"works": given}
+class Copula(Section):
+    of: Texts
+    gumbel: FromOne
 
 
 class Standby(Section):
@@ -129,6 +129,8 @@ class System(Section):
     jobs: dict[str, Job] = {}
     standby: dict[str, Standby] = {}
     shocks: dict[str, Shock] = {}
+    copulas: dict[str, Copula] = {}
+    mission: Mission | None = None
     downtime_cost: Price = FREE
     failure_cost: Price = FREE
 

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from overhaul.dataset.batches import covering, replications_in
 from overhaul.optimise.asking import Asking, Meter, Observed, distinct
 from overhaul.optimise.brief import Brief
-from overhaul.optimise.judging import leader, ranking
+from overhaul.optimise.judging import leader, ranking, violations
 from overhaul.optimise.settling import BACK_OFF
 from overhaul.space import Point
 
 _DROPPED_AT = 3.5  # standard errors; higher than for one look, since there are many
+_DECIDED_AT = 3.0
+_MOST_DOUBTED = 3
 _FEWEST_AFTER_HALVING = 8
 
 
@@ -45,6 +47,35 @@ def race(
             break
         batches = min(covering(2 * replications_in(batches)), stages.stop)
     return standing
+
+
+def settle_feasibility(
+    brief: Brief, meter: Meter, standing: Observed, most_batches: int
+) -> Asking[Observed]:
+    """Go on doubling for points that would win, while noise leaves a constraint undecided."""
+    assert brief.objective is not None
+    inside, outside = _decided(brief, standing)
+    values, safe = standing.means(brief.objective.name), np.flatnonzero(inside)
+    bar = values[safe].min(initial=np.inf)
+    doubted = [row for row in np.argsort(values) if not outside[row] and values[row] < bar]
+    for row in doubted[:_MOST_DOUBTED]:
+        observed = standing.taking(np.array([row]))
+        while observed.batches < most_batches and not np.any(_decided(brief, observed)):
+            batches = min(covering(2 * replications_in(observed.batches)), most_batches)
+            observed = yield from meter.ask("Settling", observed.points, batches, brief.names)
+        if violations(brief, observed, back_off(brief, observed))[0] == 0:
+            return observed
+    return standing.taking(safe) if doubted and len(safe) else standing
+
+
+def _decided(brief: Brief, observed: Observed) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which points surely meet every constraint, and which surely break one."""
+    inside, outside = np.ones(len(observed.points), bool), np.zeros(len(observed.points), bool)
+    for margin in brief.margins:
+        means, errors = observed.means(margin.name), observed.errors(margin.name)
+        inside &= means >= _DECIDED_AT * errors
+        outside |= ~(means >= -_DECIDED_AT * errors)
+    return inside, outside
 
 
 def back_off(brief: Brief, observed: Observed) -> list[float]:

@@ -11,7 +11,7 @@ from overhaul.optimise.asking import Asking, Meter, Observed, distinct, key_of
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import confirm, precision_missed
 from overhaul.optimise.direct.moves import POPULATION, combined, neighbours
-from overhaul.optimise.direct.race import back_off, race
+from overhaul.optimise.direct.race import back_off, race, settle_feasibility
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.fitting import Fit
 from overhaul.optimise.judging import ties_with_first, violations
@@ -54,6 +54,9 @@ class _Search:
         stages = range(self.stages.start, max(self.stages.stop, top))
         standing = yield from self._race("Racing", finalists, stages, self.plan.spare)
         assert standing is not None, "the plan leaves enough for a first stage"
+        if not brief.effort.budget:
+            most = self.plan.batches_for_levelling(standing.batches)
+            standing = yield from settle_feasibility(brief, self.meter, standing, most)
         if not np.isfinite(standing.means(self.objective)[0]):
             raise StudyError("it is infinite or 0/0 at every point simulated", "objective")
         finding.point = standing.points[0]
