@@ -9,7 +9,7 @@ QUICK = ["simulation.horizon=5000", "cluster=serial"]
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, overhaul.cli; print(*sys.modules)"
+    script = "import sys, overhaul.cli, overhaul.commands; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "typer" in loaded.split()
     assert not {"numpy", "hydra", "pydantic", "numba"} & set(loaded.split())
@@ -74,3 +74,23 @@ def test_bad_input_exits_2_with_one_line(arguments, message, tmp_path):
     assert (done.returncode, done.stdout) == (2, "")
     [line] = done.stderr.splitlines()
     assert message in line
+
+
+@pytest.mark.parametrize(
+    ("name", "module"),
+    [("SIGINT", "typer"), ("SIGTERM", "typer"), ("SIGINT", "overhaul.report.terminal")],
+)
+def test_an_interrupt_during_an_import_exits_130_without_a_traceback(name, module):
+    script = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "{module}":
+        signal.raise_signal(signal.{name})
+sys.addaudithook(interrupt)
+from overhaul.cli import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", script, "list"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (130, "")
+    assert "Traceback" not in done.stderr
