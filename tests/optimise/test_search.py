@@ -113,3 +113,10 @@ def test_integers_are_settled_by_simulating_their_neighbours(tmp_path):
     }
     result = overhaul.run(study_of("whole", **sections), out=tmp_path)
     assert result.rounds[0]["proposal"] != result.optimum.point == {"i": 13, "j": 4, "k": 7}
+
+
+def test_optimise_reads_the_richer_later_rounds_of_a_budget(tmp_path):
+    ran = overhaul.run(study_of("renewal"), out=tmp_path)
+    again = overhaul.optimise(study_of("renewal"), out=tmp_path)
+    assert again.replications.reused > ran.replications.new / 2
+    assert KNOWN["renewal"].regret(again.optimum.point) < 0.2

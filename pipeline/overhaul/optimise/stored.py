@@ -23,7 +23,10 @@ def search_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
     point = fit.optimum().point
     every = brief.space.encode([point for point, _ in held])
     for _ in range(brief.rounds - 1):
-        window = windows.next_window(brief.space, fit.window, point, fit.should_shrink(point, 1))
+        # A budget gives later, smaller windows more replications, which are worth going after.
+        smaller = windows.next_window(brief.space, fit.window, point, shrink=True)
+        shrink = _richest(smaller, held)[1] > fit.observed.batches or fit.should_shrink(point, 1)
+        window = windows.next_window(brief.space, fit.window, point, shrink)
         if window == fit.window or not windows.holds(window, every).any():
             break
         closer = yield from _fit(brief, meter, window, held)
@@ -44,7 +47,12 @@ def search_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
 
 
 def _fit(brief: Brief, meter: Meter, window: Space, held: Held) -> Asking[Fit]:
-    """On as many batches as enough points, spread over the window, have in common."""
+    points, batches = _richest(window, held)
+    return Fit(brief, window, (yield from meter.ask(_LABEL, points, batches, brief.names)))
+
+
+def _richest(window: Space, held: Held) -> tuple[list[Point], int]:
+    """Enough points, spread over the window, with as many batches in common as can be had."""
     nearby = windows.points_for(window, [point for point, _ in held])
     reach = _spread(window, nearby)
     for batches in sorted({count for _, count in held}, reverse=True):
@@ -52,7 +60,7 @@ def _fit(brief: Brief, meter: Meter, window: Space, held: Held) -> Asking[Fit]:
         is_enough = len(points) >= min(windows.enough_for(window), len(held))
         if is_enough and (_spread(window, points) >= _LEAST_SPREAD * reach).all():
             break
-    return Fit(brief, window, (yield from meter.ask(_LABEL, points, batches, brief.names)))
+    return points, batches
 
 
 def _spread(window: Space, points: list[Point]) -> Array:
