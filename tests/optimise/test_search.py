@@ -120,3 +120,19 @@ def test_optimise_reads_the_richer_later_rounds_of_a_budget(tmp_path):
     again = overhaul.optimise(study_of("renewal"), out=tmp_path)
     assert again.replications.reused > ran.replications.new / 2
     assert KNOWN["renewal"].regret(again.optimum.point) < 0.2
+
+
+def test_the_search_closes_in_on_an_optimum_beside_a_bound_that_has_no_value(tmp_path):
+    """At T = 0 the rate is infinite, and from the next point of the design on it is flat."""
+    study = study_of("renewal", variables={"T": {"low": 0, "high": 10_000}})
+    for verb in (overhaul.run, overhaul.optimise):
+        assert KNOWN["renewal"].regret(verb(study, out=tmp_path).optimum.point) < 1
+
+
+@pytest.mark.parametrize(
+    ("design", "key"),
+    [({"kind": "sobol", "levels": 3}, "levels"), ({"kind": "table", "file": "none.csv"}, "file")],
+)
+def test_a_wrong_design_is_refused_though_no_variable_is_left_open(design, key):
+    with pytest.raises(StudyError, match=rf"design\.{key}"):
+        overhaul.check(study_of("renewal", design=design), at={"T": 68})

@@ -11,8 +11,8 @@ from overhaul.errors import StudyError
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Brief, Errors, Finding, Target
 from overhaul.optimise.solve import Solution, solve
-from overhaul.optimise.windows import SHRINK, holds
-from overhaul.space import Array, Point, Range, Space
+from overhaul.optimise.windows import SHRINK, holds, next_window
+from overhaul.space import Array, Choice, Point, Range, Space
 from overhaul.surrogate.selection import fit_surface
 from overhaul.surrogate.surface import Surface
 
@@ -20,6 +20,7 @@ _NEAR = 4.0  # standard errors within which a constraint may turn out to bind
 _WITHIN_NOISE = 1.5  # times the noise about a plane: no evidence against a surface
 _FAR_PAST_NOISE = 4.0
 _CLEAR_SIGNAL = 10.0
+_EDGE = 0.02  # of the range fitted
 
 
 class Fit:
@@ -97,6 +98,21 @@ class Fit:
             all_clear &= signal > _CLEAR_SIGNAL * noise * noise_factor
         return all_clear
 
+    def next_window(self, point: Point, shrink: bool) -> Space:
+        """It closes in quickly on a gap that points without a value have left beside the point."""
+        space = self.brief.space
+        usual = next_window(space, self.window, point, shrink)
+        if not self.left_out:
+            return usual
+        close = next_window(space, next_window(space, self.window, point, True), point, True)
+        variables = [
+            near if _borders_gap(seen, whole, point) else far
+            for seen, whole, near, far in zip(
+                *(each.variables for each in (self.domain, self.window, close, usual)), strict=True
+            )
+        ]
+        return replace(usual, variables=tuple(variables))
+
     def finding(self, point: Point) -> Finding:
         """With a surface for every measure that is to be shown."""
         surfaces = dict(self.surfaces)
@@ -149,6 +165,15 @@ def _predicted(surface: Surface, matrix: Array) -> Array:
     if covered.any():
         values[covered] = surface.predict(matrix[covered])
     return values
+
+
+def _borders_gap(seen: Range | Choice, whole: Range | Choice, point: Point) -> bool:
+    if not (isinstance(seen, Range) and isinstance(whole, Range)):
+        return False
+    value, slack = float(point[seen.name]), _EDGE * (seen.high - seen.low)
+    return (whole.low < seen.low and value - seen.low <= slack) or (
+        seen.high < whole.high and seen.high - value <= slack
+    )
 
 
 def _within_data(window: Space, matrix: Array) -> Space:

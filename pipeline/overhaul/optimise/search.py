@@ -96,7 +96,7 @@ class _Search:
         brief, batches = self.brief, fit.observed.batches
         noise_factor = math.sqrt(0.5) ** rounds_left if brief.effort.budget else 1.0
         shrink = fit.should_shrink(proposal, noise_factor)
-        window = windows.next_window(brief.space, fit.window, proposal, shrink)
+        window = fit.next_window(proposal, shrink)
         # Before leaving the best simulated point behind, make sure that the surface is right.
         offsets = [0.0] * len(brief.margins)
         best = fit.observed.points[leader(brief, fit.observed, offsets)]
@@ -105,7 +105,7 @@ class _Search:
             return window
         pair = yield from self.meter.ask("Checking", [proposal, best], batches, brief.names)
         if leader(brief, pair, offsets) == 1 and clearly_beats(brief, pair, offsets):
-            return windows.next_window(brief.space, fit.window, best, shrink)
+            return fit.next_window(best, shrink)
         return window
 
     def _test(self, fit: Fit, finding: Finding) -> Asking[None]:

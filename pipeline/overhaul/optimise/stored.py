@@ -24,9 +24,9 @@ def search_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
     every = brief.space.encode([point for point, _ in held])
     for _ in range(brief.rounds - 1):
         # A budget gives later, smaller windows more replications, which are worth going after.
-        smaller = windows.next_window(brief.space, fit.window, point, shrink=True)
+        smaller = fit.next_window(point, shrink=True)
         shrink = _richest(smaller, held)[1] > fit.observed.batches or fit.should_shrink(point, 1)
-        window = windows.next_window(brief.space, fit.window, point, shrink)
+        window = fit.next_window(point, shrink)
         if window == fit.window or not windows.holds(window, every).any():
             break
         closer = yield from _fit(brief, meter, window, held)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from overhaul.design.build import Recipe, build_design
+from overhaul.design.recipe import check_options
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import distinct
 from overhaul.optimise.direct.moves import POPULATION, even_schedules
@@ -59,6 +60,7 @@ def covers_space(problem: Problem, design: list[Point]) -> bool:
 
 def first_design(problem: Problem) -> list[Point]:
     """Checked against the model, as are the bounds, so that nothing fails halfway."""
+    check_design(problem)
     if problem.space.size == 1:
         points = [problem.only_point()]
         if broken := broken_relations(problem, points[0]):
@@ -72,6 +74,14 @@ def first_design(problem: Problem) -> list[Point]:
     return points
 
 
+def check_design(problem: Problem) -> None:
+    """Refuse a design that is wrong whatever the variables, even if one point needs none."""
+    recipe = _recipe(problem)
+    check_options(recipe)
+    if recipe.kind == "table" and not (recipe.file and recipe.file.exists()):
+        build_design(recipe, problem.space, 0)  # says what is missing
+
+
 def broken_relations(problem: Problem, point: Point) -> list[str]:
     row = problem.space.encode([point])
     pairs = zip(problem.relations, problem.space.constraints, strict=True)
@@ -79,19 +89,23 @@ def broken_relations(problem: Problem, point: Point) -> list[str]:
 
 
 def _designed(problem: Problem) -> list[Point]:
-    design, seed = problem.study.design, problem.study.simulation.seed
-    options: dict[str, Any] = dict(design) | {"file": _table(problem)}
+    design, seed = _recipe(problem), problem.study.simulation.seed
     direct = is_direct(problem)
     if design.kind != "auto":
-        return build_design(Recipe(**options), problem.space, seed)
+        return build_design(design, problem.space, seed)
     space = search_space(problem)
     if direct and design.points is None:
-        options["points"] = int(space.size) if _is_small(problem) else POPULATION
-    points = build_design(Recipe(**options), space, seed)
+        design = replace(design, points=int(space.size) if _is_small(problem) else POPULATION)
+    points = build_design(design, space, seed)
     if len(points) >= space.size or (direct and _is_small(problem)):
         return points
     points = on_round_numbers(points, space)
     return distinct([*points, *even_schedules(space, points)])
+
+
+def _recipe(problem: Problem) -> Recipe:
+    options: dict[str, Any] = dict(problem.study.design) | {"file": _table(problem)}
+    return Recipe(**options)
 
 
 def _is_small(problem: Problem) -> bool:
