@@ -130,9 +130,30 @@ def test_the_search_closes_in_on_an_optimum_beside_a_bound_that_has_no_value(tmp
 
 
 @pytest.mark.parametrize(
-    ("design", "key"),
-    [({"kind": "sobol", "levels": 3}, "levels"), ({"kind": "table", "file": "none.csv"}, "file")],
+    ("design", "message"),
+    [
+        ({"kind": "sobol", "levels": 3}, "design.levels"),
+        ({"kind": "table", "file": "none.csv"}, "none.csv"),
+    ],
 )
-def test_a_wrong_design_is_refused_though_no_variable_is_left_open(design, key):
-    with pytest.raises(StudyError, match=rf"design\.{key}"):
+def test_a_wrong_design_is_refused_though_no_variable_is_left_open(design, message):
+    with pytest.raises(StudyError, match=message):
         overhaul.check(study_of("renewal", design=design), at={"T": 68})
+
+
+@pytest.mark.parametrize(
+    ("low", "output"), [(10, "cost / length - 4.0973"), (0, "cost / length")], ids=["zero", "inf"]
+)
+def test_one_point_that_can_have_no_relative_precision_does_not_exhaust_the_cap(low, output):
+    """The design holds T = 155, where the rate is 4.0973, and the lower bound."""
+    finding, _ = searched(
+        study_of(
+            "renewal",
+            variables={"T": {"low": low, "high": 300, "scale": "linear"}},
+            outputs={"y": output},
+            simulation={"precision": {"relative": 0.2, "max": 200_000}},
+            optimiser="single_round",
+        )
+    )
+    assert finding.journal[0]["replications"] < 100_000
+    assert not any("precision was not reached" in text for text in finding.warnings)

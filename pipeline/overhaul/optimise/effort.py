@@ -9,7 +9,7 @@ import numpy as np
 from overhaul import limits
 from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.optimise.asking import Asking, Meter, Observed
-from overhaul.space import Point
+from overhaul.space import Array, Point
 
 _MOST_GROWTH = 30  # a small sample's variance is too rough to plan further ahead
 _SPARE = 1.1
@@ -69,9 +69,20 @@ def replications_needed(observed: Observed, names: Sequence[str], relative: floa
     """For the least precise point. A measure that has only been 0 so far is taken as unknown."""
     worst = 0.0
     for name in names:
+        means = observed.means(name)
+        rows = np.flatnonzero(np.isfinite(means))  # the others are left out of a fit
+        if not len(rows):
+            return math.inf
+        sizes = _sizes(means[rows])
         with np.errstate(all="ignore"):
-            ratios = np.nan_to_num(observed.errors(name) / np.abs(observed.means(name)), nan=np.inf)
-        estimate = observed.estimate(name, int(np.argmax(ratios)))
-        known = estimate.mean != 0 and math.isfinite(estimate.half_width)
-        worst = max(worst, estimate.half_width / abs(estimate.mean) if known else math.inf)
+            ratios = np.nan_to_num(observed.errors(name)[rows] / sizes, nan=np.inf, posinf=np.inf)
+        index = int(np.argmax(ratios))
+        half_width, size = observed.estimate(name, int(rows[index])).half_width, float(sizes[index])
+        worst = max(worst, half_width / size if size and math.isfinite(half_width) else math.inf)
     return replications_in(observed.batches) * min(worst / relative, 1e100) ** 2
+
+
+def _sizes(means: Array) -> Array:
+    """What an error is relative to. Near a zero, such as a saving's, that cannot be the mean."""
+    sizes = np.abs(means)
+    return np.maximum(sizes, np.median(sizes)) if means.min() <= 0 <= means.max() else sizes
