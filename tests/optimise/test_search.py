@@ -157,3 +157,23 @@ def test_one_point_that_can_have_no_relative_precision_does_not_exhaust_the_cap(
     )
     assert finding.journal[0]["replications"] < 100_000
     assert not any("precision was not reached" in text for text in finding.warnings)
+
+
+def shifted(point, replications, rng):
+    x, y = point["x"], point["y"]
+    return {"f": (x - 3.3) ** 2 + (y - 6.1) ** 2 + 5 + 0.1 * rng.standard_normal(replications)}
+
+
+def test_a_simulated_point_does_not_win_by_standing_nearer_the_limit():
+    """The surface is exact, so only a smaller distance from the limit could beat its optimum."""
+    study = {
+        "variables": {name: {"low": 0, "high": 10} for name in "xy"},
+        "simulator": {"function": shifted},
+        "simulation": {"replications": 200},
+        "objective": {"minimise": "x + y", "subject_to": "f <= 6"},
+        "optimiser": {"rounds": 2},
+        "cluster": "serial",
+    }
+    finding, _ = searched(study)
+    assert not finding.warnings
+    assert finding.point == pytest.approx({"x": 3.3 - 0.5**0.5, "y": 6.1 - 0.5**0.5}, abs=0.02)

@@ -85,7 +85,9 @@ class Settler:
         offsets = list(self._simulated_offsets)
         everything = self.meter.searched(self.batches)
         pool = yield from self.meter.ask("Checking", everything, self.batches, self.brief.names)
-        best = pool.points[leader(self.brief, pool, offsets)]
+        # A rival to a real-valued point keeps the whole back-off, or it would win by lacking it.
+        rest = self._back_off / 2 * (self.brief.space.size == math.inf)
+        best = pool.points[leader(self.brief, pool, list(self._simulated_offsets - rest))]
         pair = yield from self._ask("Checking", [point, best])
         if pair is None or leader(self.brief, pair, offsets) == 0:
             return point
