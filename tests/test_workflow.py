@@ -110,6 +110,19 @@ def test_optimise_says_why_nothing_is_stored(aged, tmp_path):
         overhaul.optimise("age-replacement", ["variables.T={low:400,high:500}"], out=folder)
 
 
+def test_optimise_reads_a_search_of_single_replications(tmp_path):
+    single = ["simulation.replications=1", "optimiser.rounds=1", *SERIAL]
+    ran = overhaul.run("age-replacement", single, out=tmp_path)
+    again = overhaul.optimise("age-replacement", single, out=tmp_path)
+    assert again.optimum.point == ran.rounds[0]["proposal"]
+
+
+@pytest.mark.parametrize("override", ["surrogate.forms=[cubik]", "design.star=inscribed"])
+def test_evaluate_refuses_a_wrong_setting_of_the_search_too(override):
+    with pytest.raises(StudyError, match=override.partition("=")[0]):
+        overhaul.evaluate("age-replacement", [override], at={"T": 50})
+
+
 def test_the_answer_does_not_depend_on_what_is_stored(aged, tmp_path):
     changes = ["variables.T.high=200", "simulation.replications=50", *SERIAL]
     shutil.copytree(aged.dataset_path.parent, tmp_path / "used")

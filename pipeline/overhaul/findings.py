@@ -11,11 +11,12 @@ import numpy as np
 from overhaul import limits
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Z95, Estimate, with_unseen
+from overhaul.distributions import per_history_of
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Finding, Target
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.goal import Goal
-from overhaul.results import Equation, Optimum, Tie
+from overhaul.results import Distribution, Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
 
 _AT_BOUND = 0.002  # of the range
@@ -85,9 +86,18 @@ def measure_warnings(measures: Mapping[str, Estimate], replications: int) -> lis
     return warnings + ["one replication gives no standard error"] * (replications == 1)
 
 
-def optimum_of(goal: Goal, finding: Finding, confirmation: Observed | None) -> Optimum:
+def optimum_of(
+    goal: Goal,
+    finding: Finding,
+    confirmation: Observed | None,
+    distributions: dict[str, Distribution],
+) -> Optimum:
     estimates = estimates_of(goal, confirmation) if confirmation else {}
-    if confirmation is None:
+    if finding.limits is not None:
+        # Each history meets its requirement at its own limit, if it has one.
+        sign = -1.0 if np.isnan(finding.limits.values).all() else 1.0
+        margins = [Estimate(sign, 0, sign, sign)] * len(goal.constraints)
+    elif confirmation is None:
         margins = [Estimate(x, se, x - Z95 * se, x + Z95 * se) for x, se in finding.margins]
     else:
         margins = [_margin(goal, c.margin, confirmation, estimates) for c in goal.constraints]
@@ -96,10 +106,13 @@ def optimum_of(goal: Goal, finding: Finding, confirmation: Observed | None) -> O
         for constraint, margin in zip(goal.constraints, margins, strict=True)
     }
     is_loop = goal.problem.study.optimiser.method == "control_loop"  # it seeks no best value
+    variable = goal.objective_text.strip()
     return Optimum(
         point=finding.point,
         measures=scalars_of(goal, estimates),
         curves=curves_of(goal, estimates),
+        distributions=distributions,
+        per_history=per_history_of(variable, finding.limits) if finding.limits else None,
         replications=replications_in(finding.confirmation_batches),
         predicted=finding.predicted,
         constraints=worst_of(verdicts.values()),

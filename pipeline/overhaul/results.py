@@ -1,13 +1,13 @@
 """What the verbs return. `as_dict` gives what `--json` prints."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
-from overhaul.space import Point
+from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
     import xarray
@@ -15,6 +15,36 @@ if TYPE_CHECKING:
 Verdict = Literal["met", "undecided", "violated"]
 Curves = dict[str, dict[float, Estimate]]
 """For each curve, its estimate at each time, cycle, phase or workload."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Distribution:
+    """Of one value over histories. The mean, `sd` and histogram are of the finite values."""
+
+    mean: Estimate
+    sd: float
+    quantiles: dict[float, float]
+    positive: float
+    """The share above 0; the next two are shares too."""
+    infinite: float
+    undefined: float
+    edges: list[float]
+    counts: list[int]
+    values: Array = field(repr=False, compare=False)
+    """In order of replication. Not in the JSON."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PerHistory:
+    """The answer to an inverse problem that each history solves for itself."""
+
+    variable: str
+    limit: Distribution
+    """Infinite where every value meets the requirement, and undefined where none does."""
+    measures: dict[str, Distribution]
+    """With each history at its own limit, or else at the nearest bound."""
+    forward_check: dict[str, float]
+    """Some `replications` run at their limits: their `mean_margin` and `least_margin`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +56,7 @@ class Evaluation:
     replications: int
     measures: dict[str, Estimate]
     curves: Curves
+    distributions: dict[str, Distribution]
     units: dict[str, str]
     warnings: list[str]
     _headline: list[str] = field(default_factory=list, repr=False)
@@ -60,7 +91,7 @@ class Evaluation:
         )
 
     def as_dict(self) -> dict[str, Any]:
-        keys = ("name", "point", "replications", "measures", "warnings")
+        keys = ("name", "point", "replications", "measures", "distributions", "warnings")
         return {key: plain(getattr(self, key)) for key in keys} | {"curves": _listed(self.curves)}
 
 
@@ -79,6 +110,7 @@ class Optimum:
     measures: dict[str, Estimate]
     """From the confirmation; empty after `optimise`."""
     curves: Curves
+    distributions: dict[str, Distribution]
     replications: int
     """Those of the confirmation."""
     predicted: dict[str, float]
@@ -87,6 +119,7 @@ class Optimum:
     """For each constraint."""
     on_bound: dict[str, Literal["low", "high"]]
     tied: list[Tie]
+    per_history: PerHistory | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,7 +175,8 @@ class Result:
         described = {key: plain(getattr(self, key)) for key in keys}
         described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
-            del described["optimum"]["measures"], described["optimum"]["curves"]
+            for key in ("measures", "curves", "distributions"):
+                del described["optimum"][key]
         return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
 
 
@@ -220,7 +254,7 @@ def _listed(curves: Curves) -> dict[str, list[dict[str, Any]]]:
 def plain(value: Any) -> Any:
     """As strict JSON holds it: a number that is not finite becomes null."""
     if hasattr(value, "__dataclass_fields__"):
-        value = asdict(value)
+        value = {f.name: getattr(value, f.name) for f in fields(value) if f.repr}
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

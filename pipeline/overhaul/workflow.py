@@ -16,6 +16,7 @@ from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
+from overhaul.distributions import distribution_of
 from overhaul.errors import StudyError
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
@@ -24,12 +25,12 @@ from overhaul.optimise.asking import Meter, Observed, Request, key_of
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.confirmation import measure
 from overhaul.optimise.plan import FEWEST, Plan
-from overhaul.problem.briefing import brief_of, effort_of, headline
+from overhaul.problem.briefing import brief_of, headline
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem, reading
 from overhaul.problem.settings import Settings
-from overhaul.problem.strategy import broken_relations, first_design
-from overhaul.results import Checked, Evaluation, Replications, Result
+from overhaul.problem.strategy import broken_relations, check_design, first_design
+from overhaul.results import Checked, Distribution, Evaluation, Replications, Result
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Bits, Choice, Point, Range
 from overhaul.study.composition import Source
@@ -74,10 +75,11 @@ def run(
             sampler = _sampler(goal, store, runner, trial)
             finding = sampler.serve(search(brief, meter))
             confirmation = sampler.answer(_everything_at(goal, finding, CONFIRMATION))
+            spread = _distributions(sampler, finding, CONFIRMATION)
             _publish(store, sampler)
             _describe(store, goal, {"rounds": finding.journal, "optimum": finding.point})
         used = Replications(new=sampler.new, reused=meter.spent - sampler.new)
-        return _result(goal, finding, confirmation, used, path, "report.html", warnings)
+        return _result(goal, finding, confirmation, spread, used, path, "report.html", warnings)
 
 
 def optimise(
@@ -101,11 +103,15 @@ def optimise(
         brief, meter = brief_of(goal, []), Meter(None)
         with Store.open(path, _layout(goal), write=False) as store:
             held = _stored_for_search(problem, store)
+            if brief.inverse and brief.inverse.per_history:
+                raise StudyError(
+                    "needs 'run', which reuses what is stored", "objective.per_history"
+                )
             searching = best_stored if brief.is_direct or brief.loop else search_stored
             finding = Sampler(goal, store, None).serve(searching(brief, meter, held))
             warnings = provenance.version_warnings(store.attrs)
         used = Replications(new=0, reused=meter.spent)
-        return _result(goal, finding, None, used, path, "optimise.html", warnings)
+        return _result(goal, finding, None, {}, used, path, "optimise.html", warnings)
 
 
 def evaluate(
@@ -117,10 +123,12 @@ def evaluate(
 ) -> Evaluation:
     """Simulate one point, with standard errors. Nothing is stored."""
     with reading(study, overrides, at) as problem, _runner(problem, progress) as runner:
+        check_design(problem)
         point = problem.only_point()
         problem.check_points([point])
         goal, trial = _goal(problem, runner, point, SEARCH)
-        effort, sampler = effort_of(goal), _sampler(goal, MemoryCache(), runner, trial)
+        effort = brief_of(goal, [point]).effort
+        sampler = _sampler(goal, MemoryCache(), runner, trial)
         finding = sampler.serve(measure(Meter(effort.budget), point, effort, SEARCH))
         estimates = findings.estimates_of(
             goal, sampler.answer(_everything_at(goal, finding, SEARCH))
@@ -136,6 +144,7 @@ def evaluate(
             point=point,
             replications=replications,
             measures=measures,
+            distributions=_distributions(sampler, finding, SEARCH),
             curves=findings.curves_of(goal, estimates),
             units=findings.units_of(goal),
             warnings=[*problem.warnings, *broken, *finding.warnings, *noticed],
@@ -180,7 +189,7 @@ def _goal(
     """A user's function tells its measures only by being called: that first batch is kept."""
     if counters := problem.simulator.counters or stored:
         return Goal(problem, counters), []
-    piece = Piece(point, problem.study.simulation.seed, stream, range(1))
+    piece = Piece(point, problem.study.simulation.seed, stream, range(1), problem.keeps_histories)
     sums = runner.trial(piece)
     return Goal(problem, sums.counters), [(piece, sums)]
 
@@ -199,6 +208,12 @@ def _layout(goal: Goal) -> Layout:
 
 def _everything_at(goal: Goal, finding: Finding, stream: int) -> Request:
     return Request("", [finding.point], finding.confirmation_batches, list(goal.nodes), stream)
+
+
+def _distributions(sampler: Sampler, finding: Finding, stream: int) -> dict[str, Distribution]:
+    names, batches = sampler.goal.distributions, finding.confirmation_batches
+    observed = sampler.answer(Request("", [finding.point], batches, names, stream, singly=True))
+    return {name: distribution_of(observed.resampled[name][0]) for name in names}
 
 
 def _describe(store: "Store", goal: Goal, more: dict[str, object]) -> None:
@@ -228,11 +243,11 @@ def _stored_for_search(problem: Problem, store: "Store") -> list[tuple[Point, in
     searched = [
         (point, seed, batches)
         for point, seed, stream, batches in store.series()
-        if stream == SEARCH and batches >= FEWEST
+        if stream == SEARCH
         if all(point[choice.name] in choice.values for choice in choices)
     ]
     if held := [(point, batches) for point, seed, batches in searched if seed == wanted]:
-        return held
+        return [pair for pair in held if pair[1] >= FEWEST] or held
     seeds = ", ".join(map(str, sorted({seed for _, seed, _ in searched})))
     others = f", only for {seeds}" if seeds else ""
     raise StudyError(f"no search is stored for seed {wanted}{others}; use 'run' first")
@@ -251,6 +266,7 @@ def _result(
     goal: Goal,
     finding: Finding,
     confirmation: Observed | None,
+    distributions: dict[str, Distribution],
     used: Replications,
     dataset: Path,
     report_name: str,
@@ -258,7 +274,7 @@ def _result(
 ) -> Result:
     from overhaul.report.page import write_report
 
-    problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation)
+    problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation, distributions)
     noticed = findings.optimum_warnings(goal, optimum, finding)
     result = Result(
         name=problem.study.name,

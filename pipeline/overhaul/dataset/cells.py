@@ -27,6 +27,7 @@ class Run(NamedTuple):
     series: Series
     first_batch: int
     sums: Array
+    histories: Array | None
 
 
 class Cells:
@@ -36,6 +37,7 @@ class Cells:
         self._width: int = archive.arrays["cell_sum"]["shape"][1]
         self._cache: OrderedDict[int, Array] = OrderedDict()
         self._most_bands = max(_CACHE_BYTES // (8 * self._width * self._sums.height), 1)
+        self._history_starts: Rows = np.zeros(0, np.int64)
         self.rows = _rows_by_series(archive)
         """The rows of each series by batch, the series in order of their first row."""
 
@@ -53,6 +55,14 @@ class Cells:
             inside = bands == band
             sums[inside] = self._band(band)[offsets[inside]]
         return sums
+
+    def read_histories(self, series: Series, batches: int) -> Array:
+        rows, archive = self.rows[series][:batches], self._archive
+        if len(self._history_starts) <= archive.rows("cell_sum"):
+            self._history_starts = np.cumsum(np.append(0, archive.read("cell_replications")))
+        starts, bands = self._history_starts, archive.bands("history_value")
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+        return np.concatenate([bands.read(starts[run[0]], starts[run[-1] + 1]) for run in runs])
 
     def commit(self, runs: Sequence[Run], new_points: dict[str, NDArray[np.generic]]) -> None:
         """Add the runs, and the points that they bring, in one step."""
@@ -81,7 +91,9 @@ def _columns(runs: Sequence[Run]) -> dict[str, NDArray[np.generic]]:
     labels = np.array([(*run.series, run.first_batch) for run in runs], dtype=np.int64)
     point, seed, stream, first_batch = np.repeat(labels, lengths, axis=0).T
     batch = first_batch + _counting_within(lengths)
+    histories = [run.histories for run in runs if run.histories is not None]
     return {
+        **({"history_value": np.concatenate(histories)} if histories else {}),
         **dict(zip(CELL_LABELS, (point, seed, stream, batch, SIZES[batch]), strict=True)),
         "cell_sum": np.concatenate([run.sums for run in runs]),
     }

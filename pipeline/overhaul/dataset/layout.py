@@ -34,6 +34,10 @@ class Layout:
         if not self.counters or len(set(self.counters)) < len(self.counters):
             raise ValueError("a dataset needs one or more counters, each with a name of its own")
 
+    @property
+    def keeps_histories(self) -> bool:
+        return bool(self.physics.get("histories"))
+
     def coordinates(self, point: Point) -> tuple[Value, ...]:
         """A point's values as they are stored, so that it equals itself when read back."""
         if point.keys() != self.variables.keys():

@@ -15,7 +15,7 @@ ROOT_DOCUMENT = "zarr.json"
 RESERVED_NAMES = frozenset(
     {"point", "measure", "unit", "estimate", "standard_error", "replications"}
     | {"cell", "cell_point", "cell_seed", "cell_stream", "cell_batch", "cell_replications"}
-    | {"cell_sum", "counter", "curve", "curve_at"}
+    | {"cell_sum", "counter", "curve", "curve_at", "history", "history_value"}
 )
 """The dataset's own arrays and dimensions, which a variable cannot be named after."""
 

@@ -51,6 +51,7 @@ def attributes(layout: Layout) -> Document:
 def empty_arrays(layout: Layout) -> dict[str, Document]:
     """Every array of a new dataset, with no rows yet."""
     counters = ("counter", len(layout.counters))
+    histories = _matrix("history", counters, "Each counter in each replication, cell after cell")
     return {
         "point": _vector("point", "index", "Number of the point, in order of first simulation"),
         **{
@@ -71,6 +72,7 @@ def empty_arrays(layout: Layout) -> dict[str, Document]:
             *layout.variables,
         ),
         **measure_arrays(points=0, measures=0),
+        **({"history_value": histories} if layout.keeps_histories else {}),
     }
 
 

@@ -123,20 +123,35 @@ class Store:
             sums = np.concatenate([sums, *(run.sums for run in self._buffer[series])])[:batches]
         return sums.take(self._from_stored, axis=1)
 
-    def append(self, point: Point, seed: int, stream: int, sums: Array) -> None:
+    def read_histories(self, point: Point, seed: int, stream: int, batches: int) -> Array:
+        """The same batches with a row per replication, where the layout keeps them."""
+        if not 0 < batches <= (held := self.batches(point, seed, stream)):
+            raise ValueError(f"asked for {batches} batches of a series that holds {held}")
+        self.flush()
+        with self._archive.folder.explaining("read", OverhaulError):
+            rows = self._cells.read_histories(self._find(point, seed, stream), batches)
+        return rows.take(self._from_stored, axis=1)
+
+    def append(
+        self, point: Point, seed: int, stream: int, sums: Array, histories: Array | None = None
+    ) -> None:
         """Add the next batches of a series. They reach the disk with the next flush."""
         self._require_writer()
         held = self.batches(point, seed, stream)
         sums = np.asarray(sums, dtype=np.float64)
         _check_batches(seed, stream, held, sums, len(self.layout.counters))
+        rows = SIZES[held : held + len(sums)].sum() if self.layout.keeps_histories else None
+        if rows != (None if histories is None else len(histories)):
+            raise ValueError("histories go with a layout that keeps them, one for each replication")
         if not len(sums):
             return
         numbers = self._point_numbers
         series = (numbers.setdefault(self.layout.coordinates(point), len(numbers)), seed, stream)
-        run = Run(next(self._turns), series, held, sums.take(self._to_stored, axis=1))
+        kept = None if histories is None else histories.take(self._to_stored, axis=1)
+        run = Run(next(self._turns), series, held, sums.take(self._to_stored, axis=1), kept)
         # One step adds the run, so Ctrl-C cannot leave the buffer half updated.
         self._buffer[series] = [*self._buffer.get(series, ()), run]
-        self._buffered_values += sums.size
+        self._buffered_values += sums.size + (0 if kept is None else kept.size)
         waited = time.monotonic() - self._flushed_at
         if self._buffered_values >= _FLUSH_VALUES or waited >= _FLUSH_SECONDS:
             self.flush()

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from overhaul import engine
 from overhaul.dataset.batches import BOUNDARIES
 from overhaul.engine.tables import Tables
@@ -49,6 +51,8 @@ class EngineSimulator:
             self._latest = latest = (piece.point, *translate(self.model, self.ledger, piece.point))
         _, tables, labels = latest
         boundaries = BOUNDARIES[piece.batches.start : piece.batches.stop + 1]
+        if piece.singly:
+            boundaries = np.arange(boundaries[0], boundaries[-1] + 1)
         sums, state = kernel.simulate(
             tables, piece.seed, boundaries + piece.stream * _STREAM_LENGTH
         )

@@ -11,8 +11,10 @@ from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece, Sums, at_point
 from overhaul.execute.sources import KEY
 from overhaul.execute.user_code import MAIN, UserCode, failure
-from overhaul.space import Point
+from overhaul.space import Array, Point
 from overhaul.study.expressions import Node, evaluate, to_text
+
+_LARGEST = 1e290  # so that no sum overflows
 
 
 class FunctionSimulator:
@@ -57,7 +59,9 @@ class FunctionSimulator:
         counters = tuple(sorted(rows[0]))
         for row in rows:
             check_same_measures(counters, tuple(sorted(row)), piece.point)
-        return Sums(counters, np.array([[row[name] for name in counters] for row in rows]))
+        if piece.singly:
+            return Sums(counters, np.hstack([[row[name] for name in counters] for row in rows]).T)
+        return Sums(counters, np.array([[row[name].sum() for name in counters] for row in rows]))
 
     def _loaded(self) -> Callable[..., Any]:
         if self._function is None:
@@ -66,7 +70,7 @@ class FunctionSimulator:
 
     def _batch(
         self, function: Callable[..., Any], given: Point, piece: Piece, batch: int
-    ) -> dict[str, float]:
+    ) -> dict[str, Array]:
         size = int(SIZES[batch])
         seeds = np.random.SeedSequence(piece.seed, spawn_key=(piece.stream, batch))
         try:
@@ -77,7 +81,7 @@ class FunctionSimulator:
             cause = f"{self.code.function} raised {failure(error)}{at_point(piece.point)}"
             raise StudyError(cause, KEY) from error
         try:
-            return _summed(returned, size)
+            return _checked(returned, size)
         except StudyError as error:
             cause = f"{self.code.function} returned {error.cause}{at_point(piece.point)}"
             raise StudyError(cause, KEY) from None
@@ -89,11 +93,11 @@ def check_same_measures(before: tuple[str, ...], now: tuple[str, ...], point: Po
         raise StudyError(cause + at_point(point), KEY)
 
 
-def _summed(returned: Any, size: int) -> dict[str, float]:
+def _checked(returned: Any, size: int) -> dict[str, Array]:
     if not hasattr(returned, "items") or not (measures := dict(returned.items())):
         got = "no measure" if hasattr(returned, "items") else type(returned).__name__
         raise StudyError(f"{got}; it must return a mapping of measure names to arrays")
-    sums = {}
+    checked = {}
     for name, given in measures.items():
         if not isinstance(name, str) or not name:
             raise StudyError(f"a measure named {name!r}; names must be text")
@@ -108,8 +112,7 @@ def _summed(returned: Any, size: int) -> dict[str, float]:
                 f"{name!r} in the shape {values.shape}; it must have one value for each "
                 f"replication, the shape ({size},)"
             )
-        with np.errstate(all="ignore"):
-            sums[name] = float(values.sum())
-        if not np.isfinite(sums[name]):
+        checked[name] = values.copy()  # the function may fill the same array again
+        if not np.abs(values).max() < _LARGEST:
             raise StudyError(f"{'NaN' if np.isnan(values).any() else 'infinity'} for {name!r}")
-    return sums
+    return checked

@@ -18,13 +18,15 @@ class Piece:
     seed: int
     stream: int
     batches: range
+    singly: bool = False
+    """Whether each replication is wanted by itself."""
 
 
 @dataclass(frozen=True)
 class Sums:
     counters: tuple[str, ...]
     values: Array
-    """A row for each batch, a column for each counter."""
+    """A row for each batch, or singly for each replication; a column for each counter."""
 
 
 class Simulator(Protocol):

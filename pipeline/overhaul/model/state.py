@@ -133,6 +133,8 @@ def steps_of(
             yield _OF_ONE_UNIT[attribute], first_units[owner], float(as_known)
     elif isinstance(node, Call):
         node = _in_basic_operators(node)
+        if node.function not in _CODES:
+            raise StudyError(f"{node.function}() cannot be applied to the system's state")
         for position, argument in enumerate(node.arguments):
             yield from steps_of(argument, point, components, first_units, as_known)
             is_last = position == len(node.arguments) - 1

@@ -29,6 +29,8 @@ class Request:
     batches: int
     names: Sequence[str]
     stream: int = SEARCH
+    singly: bool = False
+    """Whether the answer is to hold each replication's own value instead."""
 
 
 @dataclass(frozen=True)
@@ -119,12 +121,13 @@ class Meter:
         batches: int,
         names: Sequence[str],
         stream: int = SEARCH,
+        singly: bool = False,
     ) -> Asking[Observed]:
         self.spent += self.cost(points, batches, stream)
         assert self.left >= 0, "the search asked for more than its budget"
         for key in map(key_of, points):
             self._batches[key, stream] = max(self._batches.get((key, stream), 0), batches)
-        return (yield Request(label, points, batches, names, stream))
+        return (yield Request(label, points, batches, names, stream, singly))
 
     def searched(self, batches: int) -> list[Point]:
         """The points that have at least this many batches."""

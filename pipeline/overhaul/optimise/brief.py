@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.effort import Effort
 from overhaul.space import Array, Point, Space
@@ -38,6 +39,15 @@ class Loop:
 
 
 @dataclass(frozen=True)
+class Inverse:
+    """The objective is the one open variable itself."""
+
+    variable: str
+    wants_largest: bool
+    per_history: bool
+
+
+@dataclass(frozen=True)
 class Brief:
     space: Space
     design: list[Point]
@@ -58,6 +68,7 @@ class Brief:
     monotone: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     test_points: int = 0
     loop: Loop | None = None
+    inverse: Inverse | None = None
     is_direct: bool = False
     covers_space: bool = False
     """Whether the design holds every point that is allowed."""
@@ -86,6 +97,17 @@ class Errors:
     points: int
 
 
+@dataclass(frozen=True)
+class Limits:
+    """By history: infinite where every value would do, and NaN where none would."""
+
+    values: Array
+    measures: dict[str, Array]
+    """Each history's, at its own limit or else at the nearest bound."""
+    forward: Array
+    """The least margin of some histories, simulated at their limits."""
+
+
 @dataclass
 class Finding:
     point: Point
@@ -98,6 +120,23 @@ class Finding:
     """Without confirmation: each constraint's predicted margin, and its standard error."""
     tied: list[tuple[Point, Estimate]] = field(default_factory=list)
     """Other points that may be as good, with how much worse they look."""
+    limits: Limits | None = None
     confirmation_batches: int = 0
     journal: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def round_of(
+    journal: list[dict[str, Any]], solver: str, points: int, batches: int, proposal: Point
+) -> dict[str, Any]:
+    """The next entry of a journal, for a search that has no window and no surfaces."""
+    return {
+        "round": len(journal) + 1,
+        "window": {},
+        "points": points,
+        "design": None,
+        "replications": replications_in(batches),
+        "forms": {},
+        "solver": solver,
+        "proposal": proposal,
+    }

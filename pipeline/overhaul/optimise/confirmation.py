@@ -55,6 +55,16 @@ def confirm(meter: Meter, brief: Brief, finding: Finding, least_batches: int) ->
             break
         batches = more
     finding.confirmation_batches = batches
+    # Two more looks at most, since each is another chance of a wrong verdict.
+    names = [margin.name for margin in brief.margins] if finding.limits is None else []
+    for _ in range(2 if names else 0):
+        observed = yield from meter.ask(_LABEL, points, batches, names, CONFIRMATION)
+        verdict = worst_of(verdict_on(observed.estimate(name)) for name in names)
+        more = min(covering(2 * replications_in(batches)), within(min(most, search)))
+        if verdict != "undecided" or more <= batches:
+            break
+        yield from meter.ask(_LABEL, points, more, (), CONFIRMATION)
+        finding.confirmation_batches = batches = more
 
 
 def precision_missed(batches: int) -> str:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from overhaul.dataset.batches import replications_in, within
+from overhaul.dataset.batches import within
 from overhaul.dataset.estimates import SEARCH
 from overhaul.optimise.asking import Asking, Meter, Observed
-from overhaul.optimise.brief import Brief, Finding, Loop
+from overhaul.optimise.brief import Brief, Finding, Loop, round_of
 from overhaul.optimise.confirmation import confirm
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.plan import FEWEST, Plan
@@ -78,15 +78,7 @@ def _low(brief: Brief, name: str) -> float:
 
 def _step(finding: Finding, loop: Loop, observed: Observed, action: str) -> dict[str, object]:
     goal = observed.estimate(loop.goal)
-    return {
-        "round": len(finding.journal) + 1,
-        "window": {},
-        "points": 1,
-        "design": None,
-        "replications": replications_in(observed.batches),
-        "forms": {},
-        "solver": "control_loop",
-        "proposal": finding.point,
+    return round_of(finding.journal, "control_loop", 1, observed.batches, finding.point) | {
         "measure": {"name": loop.goal, "mean": goal.mean, "se": goal.se},
         "action": action,
     }

@@ -14,6 +14,8 @@ from overhaul.optimise.control_loop import tighten
 from overhaul.optimise.direct.search import search_directly
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.fitting import Fit, errors_at
+from overhaul.optimise.inverse.histories import invert_histories
+from overhaul.optimise.inverse.mean import invert_mean
 from overhaul.optimise.judging import clearly_beats, leader
 from overhaul.optimise.plan import Plan
 from overhaul.optimise.settling import Settler
@@ -25,6 +27,9 @@ _MOST_POINTS_JOURNALLED = 200
 def search(brief: Brief, meter: Meter) -> Asking[Finding]:
     if brief.space.size == 1:
         return (yield from measure(meter, brief.design[0], brief.effort, CONFIRMATION))
+    if brief.inverse:
+        invert = invert_histories if brief.inverse.per_history else invert_mean
+        return (yield from invert(brief, meter))
     if brief.loop:
         return (yield from tighten(brief, brief.loop, meter))
     if brief.is_direct:

@@ -6,9 +6,10 @@ from overhaul.model.measure import ANY, SHARE
 from overhaul.optimise.brief import Brief
 from overhaul.optimise.effort import Effort, Precision
 from overhaul.problem.control import loop_of
-from overhaul.problem.goal import Goal
-from overhaul.problem.strategy import covers_space, is_direct, search_space
+from overhaul.problem.goal import DRAWN, PER_HISTORY, Goal
+from overhaul.problem.strategy import covers_space, inverse_of, is_direct, search_space
 from overhaul.space import Point, Range
+from overhaul.study.expressions import names_in
 from overhaul.surrogate.surface import FORMS
 
 _MOST_SHOWN = 12
@@ -39,7 +40,13 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
             raise StudyError(unknown(form, FORMS, "not a form of surface"), "surrogate.forms")
     if study.optimiser.start and study.optimiser.method != "control_loop":
         raise StudyError("goes with the method control_loop only", "optimiser.start")
-    monotone = _monotone(goal)
+    monotone, inverse = _monotone(goal), inverse_of(problem)
+    shown = [*_shown(goal), *monotone]
+    if inverse and inverse.per_history:
+        _check_per_history(goal)
+        priced = ["cost"] * goal.is_priced
+        shown = list(filter(goal.is_by_history, [*shown, *priced, *goal.distributions]))
+        shown = [name for name in shown if name != goal.objective_name]
     known = {name: m.limits for name, m in goal.measures.items() if m.limits != ANY}
     return Brief(
         space=search_space(problem),
@@ -52,12 +59,13 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
         method=study.optimiser.method,
         confirm_to=study.optimiser.confirm_to,
         levelling=study.optimiser.levelling,
-        shown=tuple(dict.fromkeys([*_shown(goal), *monotone])),
+        shown=tuple(dict.fromkeys(shown)),
         limits={"availability": SHARE, "reliability": SHARE} | known,
         forms=study.surrogate.forms,
         monotone=monotone,
         test_points=study.surrogate.test_points,
         loop=loop_of(problem) if problem.space.size > 1 else None,
+        inverse=inverse,
         is_direct=is_direct(problem),
         covers_space=covers_space(problem, design),
     )
@@ -73,6 +81,16 @@ def headline(goal: Goal) -> list[str]:
         names += list(goal.measures)[:_MOST_SHOWN]
     names += [name for constraint in goal.constraints for name in constraint.margin.inputs]
     return [name for name in dict.fromkeys(names) if name in goal.measures]
+
+
+def _check_per_history(goal: Goal) -> None:
+    for constraint in goal.constraints:
+        if not goal.is_by_history(constraint.margin.name):
+            cause = f"{constraint.text!r} holds a statistic, which no single history has"
+            raise StudyError(cause, PER_HISTORY)
+    read = {name for c in goal.constraints for name in names_in(goal.nodes[c.margin.name])}
+    for name in sorted(goal.draws.keys() - read):
+        raise StudyError("no constraint names it", f"{PER_HISTORY}.{name.removeprefix(DRAWN)}")
 
 
 def _shown(goal: Goal) -> list[str]:

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from overhaul.model.laws import law_row
 from overhaul.model.model import Model
 from overhaul.model.requested import cycle_length
 from overhaul.optimise.brief import Loop
+from overhaul.problem.draws import exceeded_with
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.problem.relations import INEQUALITIES, larger_and_smaller
 from overhaul.space import Point, Range
@@ -102,10 +102,7 @@ def _goal(problem: Problem) -> tuple[str, float]:
 
 def _lifing_age(model: Model, component: str, survival: float, point: Point) -> float:
     """In operating time, at the part's mean rate of ageing."""
-    from overhaul.engine.laws import time_exceeded  # loads Numba, but runs as plain Python
-
-    row = law_row(model.system.components[component].life, point)
-    age = time_exceeded(SimpleNamespace(**dict(zip(("kind", *"abc"), row, strict=True))), survival)
+    [age] = exceeded_with(law_row(model.system.components[component].life, point), [survival])
     assert model.system.mission is not None
     phases = model.system.mission.flown
     rates = [

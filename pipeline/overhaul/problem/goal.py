@@ -8,9 +8,11 @@ import numpy as np
 from overhaul.errors import StudyError
 from overhaul.model.measure import Measure
 from overhaul.optimise.brief import Target
+from overhaul.problem.draws import fixed_law
 from overhaul.problem.measures import Measures, check_is_number
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.problem.relations import INEQUALITIES, columns_of, larger_and_smaller
+from overhaul.problem.statistics import with_statistics_replaced
 from overhaul.space import Array
 from overhaul.study.expressions import (
     Call,
@@ -27,6 +29,7 @@ from overhaul.study.grammar import parse
 from overhaul.study.laws import Law
 from overhaul.study.scope import at_key
 
+DRAWN, PER_HISTORY = "~", "objective.per_history"
 _MOST_SURFACES_COMBINED = 4  # an expression of more measures gets one surface of its own
 
 
@@ -40,6 +43,18 @@ class Goal:
     def __init__(self, problem: Problem, counters: Sequence[str]) -> None:
         self.problem, self.counters = problem, tuple(counters)
         self._measures = Measures(problem.variants, problem.study.outputs, counters)
+        objective, scope = problem.study.objective, problem.main.scope
+        self.draws = {
+            DRAWN + name: fixed_law(law, f"{PER_HISTORY}.{name}", scope)
+            for name, law in (objective.per_history or {}).items()
+        }
+        """What each history of an inverse problem draws for itself."""
+        # Statistics become measures first, so that each is reported and can have a surface.
+        stated = {f"objective.{s}": getattr(objective, s) for s in ("minimise", "maximise")}
+        for key, text in (*stated.items(), *((SUBJECT_TO, x) for x in objective.subject_to)):
+            if text is not None:
+                self._parsed(text, key)
+        self.statistics = self._measures.statistics
         self.measures: dict[str, Measure] = dict(self._measures.reported)
         """Those that a result reports."""
         self.nodes: dict[str, Node] = {name: m.node for name, m in self.measures.items()}
@@ -50,11 +65,21 @@ class Goal:
         self.warnings: list[str] = []
         for text in problem.study.objective.subject_to:
             # In `cost <= 50`, a parameter named cost would quietly stand in for the measure.
-            self._written_out(parse(text), SUBJECT_TO)
+            self._written_out(self._parsed(text, SUBJECT_TO), SUBJECT_TO)
         self.sense, self.objective_text = self._stated_objective()
         self.objective_name: str | None = None
         self.objective = self._objective() if self.objective_text else None
         self.constraints = [self._constraint(condition) for condition in problem.conditions]
+        self.distributions = list(dict.fromkeys(problem.study.distributions))
+        for index, text in enumerate(self.distributions):
+            key = f"distributions.{index}"
+            with at_key(key):
+                self.nodes[text] = self._written_out(parse(text), key)
+            if not self.is_by_history(text):
+                raise StudyError(f"{text!r} is a statistic, which no single history has", key)
+
+    def is_by_history(self, name: str) -> bool:
+        return self.statistics.keys().isdisjoint(names_in(self.nodes[name]))
 
     def named(self, name: str, key: str) -> str:
         return name if name in self.measures else self._measures.named(name, key)
@@ -83,8 +108,7 @@ class Goal:
 
     def _objective(self) -> Target:
         key = f"objective.{self.sense}"
-        with at_key(key):
-            node = parse(self.objective_text)
+        node = self._parsed(self.objective_text, key)
         if not names_in(self._written_out(node, key)):
             raise StudyError(f"{self.objective_text!r} is a constant; name a measure", key)
         if self.problem.engine and not self.is_priced and {"cost", "cost_rate"} & {*names_in(node)}:
@@ -101,15 +125,24 @@ class Goal:
 
     def _constraint(self, condition: Call) -> Constraint:
         text = to_text(condition)
+        sides = (with_statistics_replaced(x, self._measures.statistic) for x in condition.arguments)
+        condition = Call(condition.function, tuple(sides))
         self._written_out(condition, SUBJECT_TO)
         if condition.function not in INEQUALITIES:
             cause = f"{text!r} is simulated, so it must be an inequality, with <= or >="
             raise StudyError(cause, SUBJECT_TO)
         return Constraint(text, self._target(minus(*larger_and_smaller(condition)), SUBJECT_TO))
 
+    def _parsed(self, text: str, key: str) -> Node:
+        with at_key(key):
+            return with_statistics_replaced(parse(text), self._measures.statistic)
+
+    def _meaning_of(self, name: str) -> Node:
+        return Name(DRAWN + name) if DRAWN + name in self.draws else self._measures.meaning_of(name)
+
     def _written_out(self, node: Node, key: str) -> Node:
         with at_key(key):
-            written = substitute(node, self._measures.meaning_of)
+            written = substitute(node, self._meaning_of)
         check_is_number(written, self.problem.main, key)
         return written
 
@@ -119,9 +152,7 @@ class Goal:
         inputs = tuple(used for used in names_in(node) if used in self._measures.reported)
         if len(inputs) > _MOST_SURFACES_COMBINED:
             return Target(name, (name,), lambda _, values: values[name])
-        formula = substitute(
-            node, lambda x: Name(x) if x in inputs else self._measures.meaning_of(x)
-        )
+        formula = substitute(node, lambda x: Name(x) if x in inputs else self._meaning_of(x))
 
         def combine(matrix: Array, values: Mapping[str, Array]) -> Array:
             columns = columns_of(self.problem.space, matrix) | dict(values)

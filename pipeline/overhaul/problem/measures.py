@@ -8,9 +8,19 @@ import numpy as np
 
 from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
-from overhaul.model.measure import COUNTER, Measure
+from overhaul.model.measure import COUNTER, SHARE, Measure
+from overhaul.problem.statistics import check_statistic, with_statistics_replaced
 from overhaul.problem.variants import Variant
-from overhaul.study.expressions import Constant, Name, Node, evaluate, names_in, substitute
+from overhaul.study.expressions import (
+    Call,
+    Constant,
+    Name,
+    Node,
+    evaluate,
+    names_in,
+    substitute,
+    to_text,
+)
 from overhaul.study.grammar import parse
 from overhaul.study.scope import at_key, check_identifier, written_out
 
@@ -28,9 +38,13 @@ class Measures:
             self._simulated |= self._measures_of(scenario, variant, counters)
         definitions = self._definitions(outputs)
         written = written_out(definitions, "outputs", self._meaning_beside_outputs)
-        derived = {
-            name: self._as_measure(node, definitions[name]) for name, node in written.items()
-        }
+        self.statistics: dict[str, Call] = {}
+        """By the name that stands for each in a measure's expression."""
+        self._by_history = written
+        derived = {}
+        for name, node in written.items():
+            with at_key(f"outputs.{name}"):
+                derived[name] = self._as_measure(node, definitions[name])
         own = {name: derived[name] for name in outputs}
         self.reported: dict[str, Measure] = own | self._simulated | derived
         for name, measure in own.items():
@@ -40,6 +54,19 @@ class Measures:
         if name in self.reported and name not in self._simulated:
             return self.reported[name].node
         return self._meaning_beside_outputs(name)
+
+    def by_history(self, node: Node) -> Node:
+        """Written out as a single history gives it."""
+        outputs = self._by_history
+        return substitute(
+            node, lambda n: outputs[n] if n in outputs else self._meaning_beside_outputs(n)
+        )
+
+    def statistic(self, statistic: Call) -> Node:
+        """Make it a measure of its own, named as it is written."""
+        name = to_text(statistic)
+        self.reported[name] = self._as_measure(self.by_history(statistic), statistic)
+        return Name(name)
 
     def named(self, name: str, key: str) -> str:
         if name not in self.reported:
@@ -126,7 +153,18 @@ class Measures:
 
     def _as_measure(self, node: Node, definition: Node) -> Measure:
         alias = self._simulated.get(definition.name) if isinstance(definition, Name) else None
-        return replace(alias, curve=None) if alias else Measure(node)
+        if alias:
+            return replace(alias, curve=None)
+        is_chance = isinstance(node, Call) and node.function == "probability"
+        node = with_statistics_replaced(node, self._registered)
+        return Measure(node, SHARE, trials=Constant(1)) if is_chance else Measure(node)
+
+    def _registered(self, statistic: Call) -> Node:
+        check_statistic(statistic)
+        check_is_number(statistic.arguments[0], self._variants[MAIN], "")
+        name = COUNTER + to_text(statistic)
+        self.statistics[name] = statistic
+        return Name(name)
 
 
 def check_is_number(node: Node, variant: Variant, key: str) -> None:

@@ -26,6 +26,7 @@ from overhaul.problem.relations import (
 )
 from overhaul.problem.scenarios import bind_scenarios
 from overhaul.problem.settings import Settings, calculator
+from overhaul.problem.statistics import has_statistics
 from overhaul.problem.variants import Variant, bind_variant
 from overhaul.space import Bits, Choice, Point, Range, Space, Variable
 from overhaul.study.composition import Composed, Source, compose, locate, words_in
@@ -71,7 +72,15 @@ class Problem:
 
     @cached_property
     def physics(self) -> dict[str, Any]:
-        return self.simulator.physics() | {"variables": self.variable_kinds}
+        physics = self.simulator.physics() | {"variables": self.variable_kinds}
+        return physics | {"histories": True} if self.keeps_histories else physics
+
+    @cached_property
+    def keeps_histories(self) -> bool:
+        """Whether anything is asked of single replications."""
+        study = self.study
+        is_asked = bool(study.distributions) or study.objective.per_history is not None
+        return is_asked or has_statistics([*_questions(study), *self.conditions])
 
     def only_point(self) -> Point:
         """The point, where `--at` has left no variable open."""
@@ -177,10 +186,11 @@ def _idle_parameters(study: Study, composed: Composed, variants: dict[str, Varia
 def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
     """Those between variables, written out, and those on measures."""
     relations, conditions = [], []
+    drawn = set(study.objective.per_history or ())
     with at_key(SUBJECT_TO):
         stated = [*map(parse, study.objective.subject_to), *main.constraints]
         for condition in (part for node in stated for part in conditions_in(node)):
-            if main.scope.names.issuperset(names_in(condition)):
+            if (main.scope.names - drawn).issuperset(names_in(condition)):
                 sides = (substitute(side, main.scope.meaning_of) for side in condition.arguments)
                 relations.append(Call(condition.function, tuple(sides)))
                 check_is_number(relations[-1], main, SUBJECT_TO)
@@ -192,6 +202,7 @@ def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
 
 def _questions(study: Study) -> Iterator[Node]:
     texts = {f"outputs.{name}": text for name, text in study.outputs.items()}
+    texts |= {f"distributions.{index}": text for index, text in enumerate(study.distributions)}
     for sense in ("minimise", "maximise"):
         if (text := getattr(study.objective, sense)) is not None:
             texts[f"objective.{sense}"] = text

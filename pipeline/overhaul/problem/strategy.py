@@ -11,6 +11,7 @@ from overhaul.design.build import Recipe, build_design
 from overhaul.design.recipe import check_options
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import distinct
+from overhaul.optimise.brief import Inverse
 from overhaul.optimise.direct.moves import POPULATION, even_schedules
 from overhaul.optimise.windows import on_round_numbers
 from overhaul.problem.control import drafted, loop_of
@@ -34,6 +35,25 @@ def search_space(problem: Problem) -> Space:
         for v in problem.space.variables
     ]
     return replace(problem.space, variables=tuple(variables))
+
+
+def inverse_of(problem: Problem) -> Inverse | None:
+    """Where the study asks how far its one variable can go, and leaves the search to us."""
+    study, objective = problem.study, problem.study.objective
+    wanted = (objective.maximise or objective.minimise or "").strip()
+    open_ones = [variable for variable in problem.space.variables if variable.levels > 1]
+    is_alone = [(v.name, type(v)) for v in open_ones] == [(wanted, Range)]
+    is_free = study.optimiser.method == study.design.kind == "auto" and not problem.relations
+    per_history = objective.per_history is not None
+    if is_alone and is_free and problem.conditions and not study.surrogate.test_points:
+        return Inverse(wanted, objective.maximise is not None, per_history)
+    if per_history and open_ones:
+        raise StudyError(
+            "needs one open numeric variable as the objective, constraints on measures only, and "
+            "the default design and optimiser",
+            "objective.per_history",
+        )
+    return None
 
 
 def is_direct(problem: Problem) -> bool:
@@ -90,7 +110,7 @@ def broken_relations(problem: Problem, point: Point) -> list[str]:
 
 def _designed(problem: Problem) -> list[Point]:
     design, seed = _recipe(problem), problem.study.simulation.seed
-    direct = is_direct(problem)
+    direct = is_direct(problem) and not inverse_of(problem)
     if design.kind != "auto":
         return build_design(design, problem.space, seed)
     space = search_space(problem)

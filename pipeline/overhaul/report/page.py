@@ -30,6 +30,12 @@ def write_report(
         from overhaul.report.profiles import curve_picture
 
         curves[name] = curve_picture(name, points)
+    answer, histograms = result.optimum.per_history, {}
+    limit = {f"limit of {answer.variable}": answer.limit} if answer else {}
+    for name, spread in list((limit | result.optimum.distributions).items())[: 2 * _MOST_PICTURES]:
+        from overhaul.report.profiles import histogram_picture
+
+        histograms[name] = histogram_picture(name, spread)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -45,6 +51,7 @@ def write_report(
         left_out=len(others[_MOST_MEASURES:]),
         pictures=pictures,
         curves=curves,
+        histograms=histograms,
         study=yaml.dump(study, Dumper=dumper, allow_unicode=True, sort_keys=False),
         versions=versions,
         figures=figures,

@@ -1,4 +1,4 @@
-"""The report's pictures: a surface through the optimum and against the simulation; a curve."""
+"""The report's pictures: a surface through the optimum and against the simulation; curves."""
 
 import base64
 import io
@@ -11,6 +11,7 @@ from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.brief import Finding
 from overhaul.report.drawing import ACCENT, ALERT, FAINT, INK, house_style
 from overhaul.report.figures import printable, setting
+from overhaul.results import Distribution
 from overhaul.space import Array, Choice, Space
 from overhaul.surrogate.surface import Surface
 
@@ -46,6 +47,15 @@ def curve_picture(name: str, points: dict[float, Estimate]) -> str:
         axes = figure.add_subplot(ylabel=printable(name))
         axes.fill_between(list(points), ends[0], ends[2], color=FAINT)
         axes.plot(list(points), ends[1], ".-", color=ACCENT)
+        return _data_url(figure)
+
+
+def histogram_picture(name: str, spread: Distribution) -> str:
+    with house_style():
+        figure = Figure(figsize=(4.4, 2.2), layout="constrained")
+        axes = figure.add_subplot(xlabel=printable(name)[:60], ylabel="histories")
+        axes.stairs(spread.counts, spread.edges, fill=True, color=ACCENT)
+        axes.locator_params(axis="x", nbins=5)
         return _data_url(figure)
 
 

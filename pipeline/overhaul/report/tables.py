@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
 from overhaul.report.figures import figure, setting, settings, with_interval
-from overhaul.results import Equation, Evaluation, Result
+from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
 Rows = list[list[str]]
 
@@ -20,6 +20,33 @@ def estimate_text(estimate: Estimate) -> str:
 
 def curve_rows(points: dict[float, Estimate]) -> Rows:
     return [[setting(at), estimate_text(estimate)] for at, estimate in points.items()]
+
+
+def distribution_rows(distributions: dict[str, Distribution]) -> Rows:
+    """With a header."""
+    rows = [["", "mean", "SD", "5%", "median", "95%", "above 0", ""]]
+    for name, spread in distributions.items():
+        # A quantile is known about half as well as the mean.
+        shares = (spread.quantiles.get(share, math.nan) for share in (0.05, 0.5, 0.95))
+        numbers = [figure(x, 2 * spread.mean.se) for x in (spread.sd, *shares)]
+        odd = {"unbounded": spread.infinite, "undefined": spread.undefined}
+        notes = ", ".join(f"{100 * share:.3g}% {word}" for word, share in odd.items() if share)
+        rows.append([name, estimate_text(spread.mean), *numbers, f"{spread.positive:.1%}", notes])
+    return rows
+
+
+def per_history_rows(answer: PerHistory) -> Rows:
+    return distribution_rows({answer.variable: answer.limit, **answer.measures})
+
+
+def forward_check_of(answer: PerHistory) -> str:
+    count, mean, least = answer.forward_check.values()
+    if not count:
+        return "No forward check: no history has a limit within the bounds."
+    return (
+        f"Forward check: run at their own limits, {count} histories are inside the requirement by "
+        f"{mean:.2g} on average, and by {least:.2g} at least."
+    )
 
 
 def step_rows(result: Result) -> Rows:

@@ -9,13 +9,25 @@ from overhaul.report.figures import printable, setting, settings
 from overhaul.report.tables import (
     aligned,
     curve_rows,
+    distribution_rows,
+    forward_check_of,
     measure_rows,
+    per_history_rows,
     quality_of,
     ranges_of,
     step_rows,
     tie_rows,
 )
-from overhaul.results import Checked, Curves, Evaluation, Event, Result, ShippedStudy, Trace
+from overhaul.results import (
+    Checked,
+    Curves,
+    Distribution,
+    Evaluation,
+    Event,
+    Result,
+    ShippedStudy,
+    Trace,
+)
 
 _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
@@ -40,7 +52,13 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
 
 def _run(result: Result) -> Iterator[str]:
     optimum = result.optimum
-    yield f"{result.name}: {result.objective}" if optimum.predicted else result.name
+    yield (
+        f"{result.name}: {result.objective}" if optimum.predicted or result.rounds else result.name
+    )
+    if optimum.per_history:
+        yield from ("", "Each history's own limit, and its measures there:")
+        yield from aligned(per_history_rows(optimum.per_history))
+        yield from (forward_check_of(optimum.per_history), "", "All histories at the median limit:")
     if optimum.point:
         yield from ("", *(f"  {line}" for line in settings(optimum.point, result.units)))
     yield ""
@@ -51,8 +69,10 @@ def _run(result: Result) -> Iterator[str]:
     else:
         yield "Predicted from stored replications, not confirmed:"
         yield from aligned([[name, expected, unit] for name, _, unit, expected in rows])
-    yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
+    if not optimum.per_history:
+        yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
     yield from _curves(optimum.curves)
+    yield from _distributions(optimum.distributions)
     if steps := step_rows(result):
         yield from ("", "Steps of the control loop:", *aligned(steps))
     if optimum.tied:
@@ -85,7 +105,13 @@ def _point(result: Evaluation) -> Iterator[str]:
     if len(names) > _MOST_MEASURES:
         yield f"  and {len(names) - _MOST_MEASURES:,} more, which --json shows"
     yield from _curves(result.curves)
+    yield from _distributions(result.distributions)
     yield from _warnings(result.warnings)
+
+
+def _distributions(distributions: dict[str, Distribution]) -> list[str]:
+    rows = aligned(distribution_rows(distributions))
+    return ["", "Distributions over histories:", *rows] if distributions else []
 
 
 def _curves(curves: Curves) -> Iterator[str]:

@@ -120,8 +120,10 @@ def _crossing(level: Any, *pairs: Any) -> Any:
 
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil", "ones")
-SEVERAL_ARGUMENTS = ("min", "max", "lcm")
+ONE_ARGUMENT = ("sqrt", "exp", "log", "abs", "floor", "ceil", "ones", "mean", "probability", "sd")
+STATISTICS = ("mean", "probability", "sd", "quantile")
+"""Over histories. The sampler works these out, so they are no operations."""
+SEVERAL_ARGUMENTS = ("min", "max", "lcm", "quantile")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": _numeric(np.add),
     "*": _numeric(np.multiply),
@@ -140,7 +142,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "if": _either,
     "min": _numeric(np.minimum),
     "max": _numeric(np.maximum),
-    **{name: _numeric(getattr(np, name)) for name in ONE_ARGUMENT if name != "ones"},
+    **{
+        name: _numeric(getattr(np, name)) for name in ("sqrt", "exp", "log", "abs", "floor", "ceil")
+    },
     "ones": _ones,
     "lcm": _numeric(_lcm),
     # For measures only: the grammar has no word for these two.
@@ -155,6 +159,8 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         return node.value
     if isinstance(node, Name):
         return values[node.name]
+    if node.function in STATISTICS:
+        raise StudyError(f"{node.function}() is taken over histories, so it needs a measure")
     arguments = [evaluate(argument, values) for argument in node.arguments]
     with np.errstate(all="ignore"):
         return _OPERATIONS[node.function](*arguments)

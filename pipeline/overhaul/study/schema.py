@@ -6,7 +6,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
-from overhaul.study.laws import ZERO
+from overhaul.study.laws import ZERO, Law
 from overhaul.study.policy import Definition, Policy
 from overhaul.study.quantities import Count, InnerShare, NonNegative, Positive
 from overhaul.study.requests import Request
@@ -66,10 +66,13 @@ class Objective(Section):
     minimise: Text | None = None
     maximise: Text | None = None
     subject_to: Texts = ()
+    per_history: dict[str, Law] | None = None
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
         if isinstance(given, dict):
+            if isinstance(given.get("per_history"), bool):
+                given = given | {"per_history": {} if given["per_history"] else None}
             senses = [key for key in ("minimise", "maximise") if given.get(key) is not None]
             if len(senses) > 1:
                 raise StudyError("needs one of minimise and maximise; got both")
@@ -152,6 +155,7 @@ class Study(Section):
     simulation: Simulation
     measures: dict[str, Request] = {}
     outputs: dict[str, Text] = {}
+    distributions: Texts = ()
     objective: Objective = Objective.model_construct()
     design: Design
     surrogate: Surrogate = Surrogate.model_construct()

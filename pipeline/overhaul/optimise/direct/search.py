@@ -8,7 +8,7 @@ from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import SEARCH
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Asking, Meter, Observed, distinct, key_of
-from overhaul.optimise.brief import Brief, Finding
+from overhaul.optimise.brief import Brief, Finding, round_of
 from overhaul.optimise.confirmation import confirm, precision_missed
 from overhaul.optimise.direct.moves import POPULATION, combined, neighbours
 from overhaul.optimise.direct.race import back_off, race, settle_feasibility
@@ -185,9 +185,7 @@ class _Search:
 
     def _record(self, solver: str, points: int, batches: int, best: Point) -> None:
         journal = self.finding.journal
-        entry = {"round": len(journal) + 1, "window": {}, "points": points, "design": None}
-        more = {"replications": replications_in(batches), "forms": {}, "solver": solver}
-        journal.append(entry | more | {"proposal": best})
+        journal.append(round_of(journal, solver, points, batches, best))
 
 
 def _spread(values: Array) -> float:
