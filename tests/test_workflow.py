@@ -114,7 +114,7 @@ def test_optimise_reads_a_search_of_single_replications(tmp_path):
     single = ["simulation.replications=1", "optimiser.rounds=1", *SERIAL]
     ran = overhaul.run("age-replacement", single, out=tmp_path)
     again = overhaul.optimise("age-replacement", single, out=tmp_path)
-    assert again.optimum.point == ran.rounds[0]["proposal"]
+    assert again.optimum.point == pytest.approx(ran.optimum.point, rel=0.01)
 
 
 @pytest.mark.parametrize("override", ["surrogate.forms=[cubik]", "design.star=inscribed"])

@@ -29,7 +29,8 @@ def test_plain_xarray_shows_points_and_cells(tmp_path):
     assert_array_equal(dataset.cell_sum.sel(counter="a/b é")[:60], sums(60)[:, 1])
     assert_array_equal(dataset.estimate.sel(measure="uptime"), sums(2)[:, 1])
     assert all(array.attrs["description"] for array in dataset.variables.values())
-    assert {*dataset.variables, *dataset.dims} == RESERVED_NAMES | set(LAYOUT.variables)
+    present = {*dataset.variables, *dataset.dims, "history", "history_value"}  # these two on demand
+    assert present == RESERVED_NAMES | set(LAYOUT.variables)
     assert dataset.identical(open_dataset(tmp_path / "d"))
     assert dataset.identical(pickle.loads(pickle.dumps(open_dataset(tmp_path / "d"))))
     assert dataset.identical(xr.open_zarr(tmp_path / "d", consolidated=False))
