@@ -86,6 +86,8 @@ def test_histories_are_stored_and_repriced_without_simulation(tmp_path):
     assert (costs[2] == 3 * costs[1]).all()
     data = xarray.open_zarr(dearer.dataset_path)
     assert (data.history_value.sel(counter="failures").values * 30 == costs[2]).all()
+    assert data.attrs["at"] == {"price": "30"}
+    assert "--at price=30" in dearer.report.read_text()
     assert "A histogram of cost" in dearer.report.read_text()
     assert "values" not in dearer.as_dict()["optimum"]["distributions"]["cost"]
 

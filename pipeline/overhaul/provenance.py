@@ -30,12 +30,18 @@ def versions() -> dict[str, str]:
     return {name: version(name) for name in _PACKAGES} | machine | {"system": platform.system()}
 
 
-def description(problem: Problem, stored: dict[str, Any]) -> dict[str, Any]:
-    """The cluster is left out, since it changes no result."""
+def recipe(problem: Problem) -> dict[str, Any]:
+    """The study as composed and the values given with `at`: all that it takes to repeat a run.
+
+    The cluster is left out, since it changes no result.
+    """
     study = {key: value for key, value in problem.content.items() if key != "cluster"}
+    return {"study": study, "at": {name: str(value) for name, value in problem.at.items()}}
+
+
+def description(problem: Problem, stored: dict[str, Any]) -> dict[str, Any]:
     seen = stored.get("versions", [])
-    return {
-        "study": study,
+    return recipe(problem) | {
         "time_unit": problem.study.time_unit,
         "versions": seen if versions() in seen else [*seen, versions()],
     }

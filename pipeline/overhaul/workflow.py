@@ -5,13 +5,12 @@ the command line. `at` sets parameters and pins variables.
 """
 
 import os
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from overhaul import findings, provenance
+from overhaul import findings, provenance, storing
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
@@ -21,10 +20,10 @@ from overhaul.errors import StudyError
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
-from overhaul.optimise.asking import Meter, Observed, Request, key_of
+from overhaul.optimise.asking import Meter, Observed, Request
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.confirmation import measure
-from overhaul.optimise.plan import FEWEST, Plan
+from overhaul.optimise.plan import Plan
 from overhaul.problem.briefing import brief_of, headline
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem, reading
@@ -58,10 +57,8 @@ def run(
         from overhaul.optimise.search import search
 
         folder = provenance.output_folder(problem, out)
-        path, changed = (
-            dataset_path(folder, problem.physics),
-            provenance.what_changed(folder, problem),
-        )
+        path = dataset_path(folder, problem.physics)
+        changed = provenance.what_changed(folder, problem)
         stream = SEARCH if problem.space.size > 1 else CONFIRMATION
         goal, trial = _goal(problem, runner, design[0], stream, stored_counters(path))
         brief = brief_of(goal, design)
@@ -69,15 +66,15 @@ def run(
         if problem.space.size > 1:
             Plan(brief, meter)  # refuses too small a budget
         warnings = [f"a new dataset was started, since this changed: {changed}"] if changed else []
-        with Store.open(path, _layout(goal), write=True) as store:
+        with Store.open(path, storing.layout_of(goal), write=True) as store:
             warnings += provenance.version_warnings(store.attrs)
-            _describe(store, goal, {})
+            storing.describe(store, goal, None)
             sampler = _sampler(goal, store, runner, trial)
             finding = sampler.serve(search(brief, meter))
             confirmation = sampler.answer(_everything_at(goal, finding, CONFIRMATION))
             spread = _distributions(sampler, finding, CONFIRMATION)
-            _publish(store, sampler)
-            _describe(store, goal, {"rounds": finding.journal, "optimum": finding.point})
+            storing.publish(store, sampler)
+            storing.describe(store, goal, finding)
         used = Replications(new=sampler.new, reused=meter.spent - sampler.new)
         return _result(goal, finding, confirmation, spread, used, path, "report.html", warnings)
 
@@ -101,8 +98,8 @@ def optimise(
             raise StudyError("there is nothing to optimise without a variable", "variables")
         goal = Goal(problem, problem.simulator.counters or counters)
         brief, meter = brief_of(goal, []), Meter(None)
-        with Store.open(path, _layout(goal), write=False) as store:
-            held = _stored_for_search(problem, store)
+        with Store.open(path, storing.layout_of(goal), write=False) as store:
+            held = storing.searched_points(problem, store)
             if brief.inverse and brief.inverse.per_history:
                 raise StudyError(
                     "needs 'run', which reuses what is stored", "objective.per_history"
@@ -157,7 +154,7 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
     with reading(study, overrides, at) as problem, _runner(problem, False) as runner:
         design = first_design(problem)
         goal, _ = _goal(problem, runner, design[0], SEARCH)
-        _layout(goal)
+        storing.layout_of(goal)
         brief = brief_of(goal, design)
         if problem.space.size > 1:
             Plan(brief, Meter(brief.effort.budget))
@@ -202,10 +199,6 @@ def _sampler(goal: Goal, cache: "Store | MemoryCache", runner: Runner, trial: Tr
     return sampler
 
 
-def _layout(goal: Goal) -> Layout:
-    return Layout(goal.problem.variable_kinds, goal.counters, goal.problem.physics)
-
-
 def _everything_at(goal: Goal, finding: Finding, stream: int) -> Request:
     return Request("", [finding.point], finding.confirmation_batches, list(goal.nodes), stream)
 
@@ -214,43 +207,6 @@ def _distributions(sampler: Sampler, finding: Finding, stream: int) -> dict[str,
     names, batches = sampler.goal.distributions, finding.confirmation_batches
     observed = sampler.answer(Request("", [finding.point], batches, names, stream, singly=True))
     return {name: distribution_of(observed.resampled[name][0]) for name in names}
-
-
-def _describe(store: "Store", goal: Goal, more: dict[str, object]) -> None:
-    units = findings.units_of(goal)
-    attrs = provenance.description(goal.problem, store.attrs)
-    attrs |= {"rounds": [], "optimum": None}
-    store.describe(attrs | more, {n: units[n] for n in goal.problem.space.names if n in units})
-
-
-def _publish(store: "Store", sampler: Sampler) -> None:
-    held = defaultdict(list)
-    for point, seed, stream, batches in store.series():
-        held[key_of(point)].append((seed, stream, batches))
-    points, names, units = (
-        store.points,
-        list(sampler.goal.measures),
-        findings.units_of(sampler.goal),
-    )
-    places = [measure.curve for measure in sampler.goal.measures.values()]
-    table = sampler.tabulate(points, [held[key_of(point)] for point in points])
-    store.publish(names, [units.get(name, "") for name in names], *table, places)
-
-
-def _stored_for_search(problem: Problem, store: "Store") -> list[tuple[Point, int]]:
-    wanted = problem.study.simulation.seed
-    choices = [variable for variable in problem.space.variables if isinstance(variable, Choice)]
-    searched = [
-        (point, seed, batches)
-        for point, seed, stream, batches in store.series()
-        if stream == SEARCH
-        if all(point[choice.name] in choice.values for choice in choices)
-    ]
-    if held := [(point, batches) for point, seed, batches in searched if seed == wanted]:
-        return [pair for pair in held if pair[1] >= FEWEST] or held
-    seeds = ", ".join(map(str, sorted({seed for _, seed, _ in searched})))
-    others = f", only for {seeds}" if seeds else ""
-    raise StudyError(f"no search is stored for seed {wanted}{others}; use 'run' first")
 
 
 def _declaration(variable: Range | Choice) -> dict[str, object]:
@@ -289,5 +245,5 @@ def _result(
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
         _headline=headline(goal),
     )
-    write_report(result, problem.space, finding, problem.content, provenance.versions())
+    write_report(result, problem.space, finding, provenance.recipe(problem), provenance.versions())
     return result

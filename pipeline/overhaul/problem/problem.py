@@ -51,6 +51,7 @@ class Problem:
     conditions: list[Call]
     """The constraints that only simulation can judge, in the study's own names."""
     warnings: list[str]
+    at: Settings
 
     @property
     def main(self) -> Variant:
@@ -171,7 +172,9 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
     if study.cluster.kind == "serial" and study.cluster.workers:
         warnings.append("cluster.workers is not used, since the cluster is serial")
     texts = [to_text(relation) for relation in relations]
-    return Problem(study, content, composed.folders, variants, space, texts, conditions, warnings)
+    return Problem(
+        study, content, composed.folders, variants, space, texts, conditions, warnings, at
+    )
 
 
 def _idle_parameters(study: Study, composed: Composed, variants: dict[str, Variant]) -> list[str]:

@@ -17,7 +17,7 @@ _MOST_MEASURES = 2000
 
 
 def write_report(
-    result: Result, space: Space, finding: Finding, study: dict[str, Any], versions: dict[str, str]
+    result: Result, space: Space, finding: Finding, recipe: dict[str, Any], versions: dict[str, str]
 ) -> None:
     pictures = {}
     for name, surface in list(finding.surfaces.items())[:_MOST_PICTURES]:
@@ -52,7 +52,8 @@ def write_report(
         pictures=pictures,
         curves=curves,
         histograms=histograms,
-        study=yaml.dump(study, Dumper=dumper, allow_unicode=True, sort_keys=False),
+        study=yaml.dump(recipe["study"], Dumper=dumper, allow_unicode=True, sort_keys=False),
+        at=recipe["at"],
         versions=versions,
         figures=figures,
         tables=tables,
