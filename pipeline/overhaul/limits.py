@@ -18,4 +18,6 @@ REPAIRS_IN_NO_TIME = 100
 EXPRESSION_CHARACTERS = 1_000_000
 PARAMETER_TERMS = 10_000  # after other parameters are written out
 EXPRESSION_TERMS = 500_000  # after parameters and outputs are written out
+STOCK = 1_000_000_000  # of a pool at the start, and of one order
+OPEN_ORDERS = 1_000_000  # of a pool
 TRACE_EVENTS = 1_000_000

@@ -223,6 +223,10 @@ class Event:
     working: bool | None
     """The component, just after the event."""
     system_up: bool
+    resource: str | None = None
+    """The pool or crew that it concerns."""
+    level: int | None = None
+    """That pool's stock, or how many of those crews are at work, just after the event."""
 
 
 @dataclass(frozen=True, kw_only=True)

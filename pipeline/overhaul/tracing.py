@@ -37,6 +37,14 @@ _KINDS = {
     layout.PHASE_BEGAN: "phase",
     layout.RECOVERY_BEGAN: "recovery",
     layout.WARNED: "warning",
+    layout.ORDERED: "ordered",
+    layout.DELIVERED: "delivered",
+    layout.SPARE_TAKEN: "spare_taken",
+    layout.SPARE_RETURNED: "spare_returned",
+    layout.IN_PLACE: "in_place",
+    layout.WAITS_FOR_SPARE: "waits_for_spare",
+    layout.WAITS_FOR_CREW: "waits_for_crew",
+    layout.WORK_BEGAN: "work_began",
 }
 
 
@@ -105,7 +113,7 @@ def trace(
 
 
 def _event(entry: Any, labels: Labels) -> Event:
-    unit, task, rule = (int(entry[field]) for field in ("unit", "task", "rule"))
+    unit, task, rule, resource = (int(entry[x]) for x in ("unit", "task", "rule", "resource"))
     kind = "failed_to_start" if rule == layout.FAILED_SWITCH else _KINDS[entry["what"]]
     return Event(
         time=float(entry["time"]),
@@ -117,4 +125,6 @@ def _event(entry: Any, labels: Labels) -> Event:
         age=float(entry["age"]) if unit >= 0 else None,
         working=not entry["unit_down"] if unit >= 0 else None,
         system_up=not entry["system_down"],
+        resource=labels.resources[resource] if resource >= 0 else None,
+        level=int(entry["level"]) if resource >= 0 else None,
     )

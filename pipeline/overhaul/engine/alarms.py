@@ -9,8 +9,10 @@ from overhaul.engine.layout import (
     AT_AGE,
     AT_HAZARD,
     AT_LISTED_INTERVALS,
+    AT_PREDICTED_AGE,
     AT_RELIABILITY,
     AT_SHRINKING_INTERVALS,
+    AT_WARNING,
     Row,
     Sim,
 )
@@ -38,7 +40,7 @@ def reset_alarms(sim: Sim, unit: Row) -> None:
     for index in range(unit.first_alarm, unit.last_alarm):
         alarm = alarm_at(sim, index)
         alarm.age, alarm.step = alarm.age_when_new, 0
-    _find_first_ring(sim, unit)
+    find_first_ring(sim, unit)
 
 
 @compiled
@@ -53,7 +55,7 @@ def set_next_ring(sim: Sim, unit: Row, alarm: Row) -> None:
     else:
         alarm.age = math.inf
     unit.is_altered = 1
-    _find_first_ring(sim, unit)
+    find_first_ring(sim, unit)
 
 
 @compiled
@@ -63,7 +65,7 @@ def follow_age_change(sim: Sim, unit: Row, old_age: float) -> None:
         alarm = alarm_at(sim, index)
         if alarm.kind == AT_RELIABILITY:
             alarm.age = _age_at_reliability(unit, alarm)
-        elif alarm.kind in (AT_AGE, AT_HAZARD):
+        elif alarm.kind in (AT_AGE, AT_HAZARD, AT_PREDICTED_AGE):
             limit = alarm.age_when_new
             if alarm.kind == AT_HAZARD and unit.life_scale != 1:
                 scale = unit.life_scale
@@ -71,13 +73,13 @@ def follow_age_change(sim: Sim, unit: Row, old_age: float) -> None:
             has_rung = alarm.step > 0
             if unit.age < limit or not has_rung:
                 alarm.age, alarm.step = limit, 0
-        else:
+        elif alarm.kind != AT_WARNING:
             alarm.age += unit.age - old_age
-    _find_first_ring(sim, unit)
+    find_first_ring(sim, unit)
 
 
 @compiled
-def _find_first_ring(sim: Sim, unit: Row) -> None:
+def find_first_ring(sim: Sim, unit: Row) -> None:
     unit.ring_age = math.inf
     for index in range(unit.first_alarm, unit.last_alarm):
         alarm = alarm_at(sim, index)

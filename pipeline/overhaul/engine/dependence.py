@@ -14,6 +14,7 @@ from overhaul.engine.layout import (
     Row,
     Sim,
 )
+from overhaul.engine.monitors import follow_failure_age
 from overhaul.engine.queue import cancel
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note
@@ -35,6 +36,8 @@ def share_load(sim: Sim, index: int) -> None:
         if not unit.failed:
             update_age(sim, unit)
             set_hazard_factor(unit, factor)
+            if sim.n_monitors:
+                follow_failure_age(sim, unit)
             if not unit.down:
                 schedule_next(sim, unit)
 

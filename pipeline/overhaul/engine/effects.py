@@ -2,7 +2,7 @@
 
 from overhaul.engine.ageing import draw_new_life, draw_remaining_life
 from overhaul.engine.alarms import follow_age_change, reset_alarms
-from overhaul.engine.compiler import compiled, inlined, tally_at
+from overhaul.engine.compiler import compiled, has_extras, inlined, tally_at
 from overhaul.engine.layout import (
     KIJIMA_1,
     KIJIMA_2,
@@ -13,6 +13,7 @@ from overhaul.engine.layout import (
     Row,
     Sim,
 )
+from overhaul.engine.monitors import forecast
 from overhaul.engine.trace import note
 
 
@@ -22,6 +23,15 @@ def renew(sim: Sim, unit: Row) -> None:
         _forget_past(sim, unit)
     unit.age = 0.0
     draw_new_life(sim, unit)
+    if has_extras(sim) and sim.n_monitors:
+        forecast(sim, unit, True)
+
+
+@compiled
+def _draw_remainder(sim: Sim, unit: Row) -> None:
+    draw_remaining_life(sim, unit, unit.remainder_stream)
+    if sim.n_monitors:
+        forecast(sim, unit, False)
 
 
 @compiled
@@ -37,7 +47,7 @@ def start_aged(sim: Sim, unit: Row) -> None:
     unit.age = unit.settled_age = unit.starting_age
     unit.is_altered = 1
     follow_age_change(sim, unit, 0.0)
-    draw_remaining_life(sim, unit, unit.remainder_stream)
+    _draw_remainder(sim, unit)
 
 
 @compiled
@@ -52,7 +62,7 @@ def restore(sim: Sim, unit: Row, task: Row) -> bool:
     unit.services += 1 - unit.failed
     if unit.effect == MINIMAL:
         if unit.failed:
-            draw_remaining_life(sim, unit, unit.remainder_stream)
+            _draw_remainder(sim, unit)
         return True
     old_age = unit.age
     if unit.effect == KIJIMA_1:
@@ -66,7 +76,7 @@ def restore(sim: Sim, unit: Row, task: Row) -> bool:
         unit.repair_scale = min(unit.repair_scale * task.repair_factor, 1e100)
     unit.settled_age = unit.age
     follow_age_change(sim, unit, old_age)
-    draw_remaining_life(sim, unit, unit.remainder_stream)
+    _draw_remainder(sim, unit)
     return True
 
 

@@ -10,7 +10,8 @@ from overhaul.engine.compiler import (
     tally_at,
     unit_at,
 )
-from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.discounting import discount_now
+from overhaul.engine.layout import NONE, SYSTEM_FAILURES, Sim
 from overhaul.engine.queue import key_of
 from overhaul.engine.structure import propagate
 
@@ -29,6 +30,7 @@ def _reading(sim: Sim) -> float:
 
 @compiled
 def record_system_failure(sim: Sim) -> None:
+    discount_now(sim, SYSTEM_FAILURES, 1.0)
     if sim.n_outcomes == 0 or outcome_at(sim, 0).time < math.inf:
         return
     outcome = outcome_at(sim, 0)

@@ -8,7 +8,9 @@ from overhaul.engine.agenda import stop
 from overhaul.engine.compiler import (
     compiled,
     component_at,
+    crew_at,
     inlined,
+    pool_at,
     step_at,
     unit_at,
     value_stack_at,
@@ -52,6 +54,11 @@ def _reading(sim: Sim, step: Row, unit_in_question: int) -> float:
         return sim.now
     if step.code == op.CYCLE_TIME:
         return sim.now - sim.cycle_start
+    if step.code == op.STOCK:
+        return float(pool_at(sim, step.index).stock)
+    if step.code == op.FREE_CREWS:
+        crew = crew_at(sim, step.index)
+        return float(max(crew.count - crew.busy - crew.line.length, 0))
     if step.code >= op.COUNT_FAILED:
         component = component_at(sim, step.index)
         if step.code == op.COUNT_FAILED:

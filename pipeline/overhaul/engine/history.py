@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from overhaul.engine import layout
+from overhaul.engine.accounts import close_books, open_books, start_logistics
 from overhaul.engine.ageing import schedule_next
 from overhaul.engine.agenda import stop
 from overhaul.engine.clocks import restart_clock
@@ -17,6 +18,7 @@ from overhaul.engine.compiler import (
     has_extras,
     link_at,
     mission_at,
+    monitor_at,
     standby_at,
     tally_at,
     task_at,
@@ -39,6 +41,8 @@ from overhaul.engine.supplies import restock
 def run_history(sim: Sim, key: np.uint64) -> None:
     """Leave the history's measures in the tallies."""
     _restart_streams(sim, key)
+    if has_extras(sim):
+        start_logistics(sim, key)
     _start_new(sim)
     _start_measuring(sim)
     if sim.warm_up > 0:
@@ -74,6 +78,8 @@ def _restart_streams(sim: Sim, key: np.uint64) -> None:
         restart(clock_at(sim, index).chance_stream, key)
     for index in range(sim.n_standbys):
         restart(standby_at(sim, index).switch_stream, key)
+    for index in range(sim.n_monitors):
+        restart(monitor_at(sim, index).stream, key)
     for index in range(sim.n_copulas):
         restart(copula_at(sim, index).stream, key)
         copula_at(sim, index).drawn_at = -1.0
@@ -131,11 +137,15 @@ def _start_measuring(sim: Sim) -> None:
     for index in range(sim.n_units):
         unit = unit_at(sim, index)
         unit.failures, unit.downtime, unit.down_since = 0.0, 0.0, sim.now
+    if has_extras(sim):
+        open_books(sim)
 
 
 @compiled
 def _finish_measuring(sim: Sim) -> None:
     span = sim.now if sim.end_key == key_of(sim, 0.0, 0) else sim.horizon
+    if has_extras(sim):
+        close_books(sim)
     if sim.n_outcomes:
         gauge_history(sim)
     if sim.n_phases:

@@ -9,6 +9,7 @@ from overhaul.engine.layout import FINISHED, FOUND_WORKING, MISSED, NONE, Row, S
 from overhaul.engine.queue import schedule
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up
+from overhaul.engine.tickets import close_ticket
 from overhaul.engine.trace import note
 
 
@@ -42,6 +43,8 @@ def end_inspection(sim: Sim, unit: Row) -> None:
 
 @compiled
 def _release(sim: Sim, unit: Row) -> None:
+    if sim.n_tickets:
+        close_ticket(sim, unit.index)
     unit.task = NONE
     if not unit.failed:
         bring_up(sim, unit)

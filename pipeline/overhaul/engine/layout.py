@@ -122,11 +122,18 @@ AT_HAZARD = 1
 AT_RELIABILITY = 2
 AT_LISTED_INTERVALS = 3
 AT_SHRINKING_INTERVALS = 4
+AT_WARNING = 5  # at an age that follows the age at failure
+AT_PREDICTED_AGE = 6  # at one that is drawn for each new unit
 ALARM = _record(
     # `task` is set when the order does no more than start that task on the alarm's own unit.
-    ints="kind order task rank first_time last_time",
+    ints="kind order task rank first_time last_time monitor",
     reals="value ratio  age_when_new age",
     longs="step",
+)
+
+# `offset` is `shift` plus a draw of `error`. A `precision` above 0 takes the place of both.
+MONITOR = _record(
+    "is_missed", "shift precision missed  u offset from_age", error=LAW, stream=STREAM
 )
 
 # Clocks: the triggers that follow the calendar.
@@ -192,6 +199,38 @@ SURVIVES_TIME, LIFE_BEYOND, SURVIVES_CYCLES, SURVIVES_PHASES, PHASE_IS_UP, WORKL
 )
 GAUGE = _record("kind tally gate", "value")
 
+# Where tasks may wait or are timed, each task has a need and each unit a ticket, in the same row.
+# `call` tells one start of a job from the next.
+NEED = _record(
+    "crew work_tally in_place_tally  last_member", "priority in_place", "call", stream=STREAM
+)
+IDLE, CALLED, AWAITS_SPARE, AWAITS_CREW, AT_WORK = range(5)
+NO_SPARE, SPARE_CLAIMED, SPARE_IN_HAND = range(3)
+TICKET = _record(
+    # `wait_tally` adds up the wait for spares, and the next tally that for a crew.
+    ints="""
+        pool wait_tally
+        task stage spare spares_missing leader next_member ahead behind queued last_noted
+    """,
+    reals="duration since worth priority",
+)
+LINE = _record("first last length")
+# `resource` numbers the pools and then the crews. `every` is how often the stock is counted for
+# its carrying cost; 0 is all the time.
+POOL = _record(
+    "resource tally rank slot first_shipment last_shipment  open_orders",
+    "every  since",
+    "opening_stock level quantity  stock",
+    line=LINE,
+    lead_time=LAW,
+    stream=STREAM,
+)
+CLAIMS, CLAIMS_MET, ORDERS, DELIVERIES, SPARES_USED, STOCK_HELD, STOCK_CARRIED = range(7)  # tallies
+CREW = _record("resource count tally rank slot  busy", line=LINE)
+PERIOD = _record("tally", "every")  # of recurring charges
+# The least availability so far, at these times or, with none, at the end of every outage.
+CONTRACT = _record("tally first_time last_time  next_time")
+
 # Events. Rows stand in the order in which simultaneous events go, so a row number is a rank.
 COMPLETION = 0
 RETURN_TO_SERVICE = 1
@@ -201,6 +240,8 @@ CLOCK_STRIKES = 4
 CYCLE_ENDS = 5
 MISSION_MOVES = 6
 PROGNOSIS = 7
+DELIVERY = 8
+DISPATCH = 9
 EVENT = _record("kind index alarm task", "due")  # `task` repeats the alarm's
 
 # Consequences, settled at the instant of their cause before any other event.
@@ -209,25 +250,29 @@ FOLLOW_RULE = 1
 SWITCH_OVER = 2
 SHARE_LOAD = 3
 RESPOND_TO_PHASE_ENTRY = 4
+PROCEED = 5
 CONSEQUENCE = _record("kind index")
 
-# Steps of a formula, in postfix order. `index` is a component, or a unit (NONE: the one at hand).
+# Steps of a formula, in postfix order. `index` is a component, pool or crew, or a unit (NONE: the
+# one at hand).
 # A reading whose `value` is 1 gives what is known, in which no hidden failure has happened.
 (
-    END, CONSTANT, TIME, CYCLE_TIME, AGE, REPAIRS, SERVICES, IS_FAILED, IS_WORKING,
-    COUNT_FAILED, COUNT_DOWN, COUNT_WORKING,
+    END, CONSTANT, TIME, CYCLE_TIME, STOCK, FREE_CREWS, AGE, REPAIRS, SERVICES,
+    IS_FAILED, IS_WORKING, COUNT_FAILED, COUNT_DOWN, COUNT_WORKING,
     NEGATE, NOT, SQRT, EXP, LOG, ABS, FLOOR, CEIL,
     ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, LESS, LESS_OR_EQUAL, EQUAL, AND, OR,
     CHOOSE,
-) = range(33)  # fmt: skip
+) = range(35)  # fmt: skip
 STEP = _record("code index", "value")
 
 # Entries of a trace.
 FAILED, STARTED, FINISHED, LEFT_FAILED, SWITCHED_IN, STRUCK, PILED_UP, DROPPED, IN_VAIN = range(9)
 FAILED_UNNOTICED, FOUND, FOUND_WORKING, MISSED = range(9, 13)
 PHASE_BEGAN, RECOVERY_BEGAN, WARNED = range(13, 16)  # a phase's number stands in place of a task
+ORDERED, DELIVERED, SPARE_TAKEN, SPARE_RETURNED, IN_PLACE = range(16, 21)
+WAITS_FOR_SPARE, WAITS_FOR_CREW, WORK_BEGAN = range(21, 24)
 FAILED_SWITCH = -2  # in place of the rule or shock behind a failure
-ENTRY = _record("what unit task rule unit_down system_down", "time age")
+ENTRY = _record("what unit task rule unit_down system_down resource", "time age", "level")
 
 # Faults that stop a history; `culprit` and `accomplice` say where.
 TOO_MANY_EVENTS = 1
@@ -258,6 +303,14 @@ TABLES = {
     "copulas": COPULA,
     "outcomes": OUTCOME,
     "gauges": GAUGE,
+    "monitors": MONITOR,
+    "needs": NEED,
+    "tickets": TICKET,
+    "pools": POOL,
+    "crews": CREW,
+    "periods": PERIOD,
+    "contracts": CONTRACT,
+    "twins": INDEX,  # with a discount: for each tally, the one for its present value, or NONE
     "events": EVENT,
     "steps": STEP,
     "links": INDEX,  # edges, responses, deadlines, followers, watchers and standby members
@@ -265,6 +318,7 @@ TABLES = {
     # Working space.
     "tallies": REAL,
     "verdicts": INDEX,  # in a small system: whether it is down, for each set of units down
+    "shipments": REAL,  # when the open orders are due
     "picks": PICK,
     "keys": REAL,
     "gate_stack": INDEX,
@@ -280,8 +334,13 @@ SIM = _record(
         is_closing orders_started
         system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
         pauses prognosis_slot prognosis_rank  top prognosis_is_stale
+        follows_time
     """
     + " ".join(f"n_{table}" for table in TABLES),
-    reals="warm_up horizon  now clock paused measured_from cycle_start downtime failures",
+    # `measured_from` is on the operating clock, and `measured_since` on the calendar.
+    reals="""
+        warm_up horizon  now clock paused measured_from cycle_start downtime failures
+        discount measured_since
+    """,
     words="rank_mask key_offset  end_key " + " ".join(f"{table}_address" for table in TABLES),
 )

@@ -12,10 +12,12 @@ from overhaul.engine.compiler import (
     clock_at,
     compiled,
     component_at,
+    crew_at,
     event_at,
     has_extras,
     inlined,
     order_at,
+    pool_at,
     standby_at,
     unit_at,
 )
@@ -28,6 +30,7 @@ from overhaul.engine.prognosis import foresee
 from overhaul.engine.queue import advance, earliest, key_of, rank_of
 from overhaul.engine.rules import carry_out, respond_to_failure, respond_to_system_failure
 from overhaul.engine.tasks import complete_task, start_task
+from overhaul.engine.tickets import dispatch, on_delivery, proceed
 from overhaul.engine.trace import note
 
 
@@ -62,16 +65,26 @@ def _play(sim: Sim, end: float) -> None:
             _on_alarm(sim, unit_at(sim, event.index), alarm_at(sim, event.alarm), event.task)
         elif event.kind == layout.CLOCK_STRIKES:
             _on_clock(sim, clock_at(sim, event.index))
-        elif event.kind == layout.RETURN_TO_SERVICE:
-            return_to_service(sim, standby_at(sim, event.index))
-        elif event.kind == layout.MISSION_MOVES:
-            on_mission_event(sim)
-        elif event.kind == layout.PROGNOSIS:
-            foresee(sim)
         else:
-            end_cycle_if_as_at_start(sim)
+            _on_extra(sim, event)
         while sim.agenda_head < sim.agenda_tail:
             _settle(sim, take_from_agenda(sim))
+
+
+@compiled
+def _on_extra(sim: Sim, event: Row) -> None:
+    if event.kind == layout.DELIVERY:
+        on_delivery(sim, pool_at(sim, event.index))
+    elif event.kind == layout.DISPATCH:
+        dispatch(sim, crew_at(sim, event.index))
+    elif event.kind == layout.RETURN_TO_SERVICE:
+        return_to_service(sim, standby_at(sim, event.index))
+    elif event.kind == layout.MISSION_MOVES:
+        on_mission_event(sim)
+    elif event.kind == layout.PROGNOSIS:
+        foresee(sim)
+    else:
+        end_cycle_if_as_at_start(sim)
 
 
 @inlined
@@ -97,6 +110,8 @@ def _on_alarm(sim: Sim, unit: Row, alarm: Row, task: int) -> None:
 
 @compiled
 def _ring(sim: Sim, unit: Row, alarm: Row) -> None:
+    if alarm.kind >= layout.AT_WARNING:
+        note(sim, layout.WARNED, unit.index, NONE, order_at(sim, alarm.order).rule)
     set_next_ring(sim, unit, alarm)
     schedule_next(sim, unit)
     carry_out(sim, order_at(sim, alarm.order))
@@ -132,6 +147,8 @@ def _settle(sim: Sim, consequence: Row) -> None:
         carry_out(sim, order_at(sim, index))
     elif kind == layout.RESPOND_TO_PHASE_ENTRY:
         respond_to_system_failure(sim, unit_at(sim, index))
+    elif kind == layout.PROCEED:
+        proceed(sim, index)
     elif kind == layout.SWITCH_OVER:
         standby_at(sim, index).queued = 0
         switch_over(sim, standby_at(sim, index))

@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from overhaul.engine.compiler import compiled, event_at, has_extras, inlined, key_at
+from overhaul.engine.contracts import pass_time
 from overhaul.engine.layout import Sim
 
 CALENDAR = 0  # where the calendar's tree begins; the other begins at `sim.ageing_tree`
@@ -112,6 +113,8 @@ def rank_of(sim: Sim, key: np.uint64) -> int:
 def advance(sim: Sim, time: float) -> None:
     """Move the calendar and the operating clock on to this time."""
     time = max(time, sim.now)
+    if has_extras(sim) and sim.follows_time:
+        pass_time(sim, time)
     if sim.system_down:
         sim.downtime += time - sim.now
     if not _suspends(sim):

@@ -1,6 +1,8 @@
 """The period between two cycles of missions, in which the system is down and nothing ages."""
 
-from overhaul.engine.compiler import clock_at, compiled, mission_at
+import math
+
+from overhaul.engine.compiler import clock_at, compiled, event_at, mission_at
 from overhaul.engine.layout import AT_RECOVERY, NONE, RECOVERY_BEGAN, Sim
 from overhaul.engine.phases import put_in_force
 from overhaul.engine.queue import schedule
@@ -49,3 +51,12 @@ def take_on_work(sim: Sim, duration: float) -> float:
         return duration
     mission.busy_until = max(mission.busy_until, sim.now) + duration
     return float(mission.busy_until - sim.now)
+
+
+@compiled
+def take_on_delayed_work(sim: Sim, duration: float) -> float:
+    """The same for work that may have had to wait, so that no end of the period was in sight."""
+    mission = mission_at(sim, 0)
+    if mission.recovering and event_at(sim, mission.rank).due == math.inf:
+        schedule(sim, mission.slot, sim.now, mission.rank)
+    return take_on_work(sim, duration)

@@ -14,6 +14,7 @@ from overhaul.engine.compiler import (
     task_at,
     unit_at,
 )
+from overhaul.engine.discounting import discount_now
 from overhaul.engine.formulas import evaluate
 from overhaul.engine.inspections import examine
 from overhaul.engine.layout import (
@@ -130,6 +131,7 @@ def _start_chosen(sim: Sim, order: Row) -> None:
         if not job_started:
             job_started, duration, effect = True, _begin(sim, order, task, NONE), draw_effect(task)
         tally_at(sim, target.tally + unit.failed).value += 1
+        discount_now(sim, target.tally + unit.failed, 1.0)
         if effect == INSPECT:
             _inspect(sim, order, index, duration)
         else:
@@ -147,7 +149,7 @@ def _begin(sim: Sim, order: Row, task: Row, unit: int) -> float:
         return duration
     if task.restarts_missions:
         restart_missions(sim)
-    return take_on_work(sim, duration)
+    return duration if sim.n_tickets else take_on_work(sim, duration)
 
 
 @compiled

@@ -13,6 +13,7 @@ from overhaul.engine.compiler import (
     unit_at,
     verdict_at,
 )
+from overhaul.engine.discounting import discount_downtime
 from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
 from overhaul.engine.phases import wake_if_needed
 from overhaul.engine.queue import schedule
@@ -33,6 +34,8 @@ def bring_up(sim: Sim, unit: Row) -> None:
     unit.down = 0
     unit.since = sim.clock
     unit.downtime += sim.now - unit.down_since
+    if has_extras(sim) and sim.n_twins:
+        discount_downtime(sim, unit)
     _judge_system(sim, unit, -1)
     if has_extras(sim) and unit.is_watched:
         _tell_watchers(sim, unit, -1)

@@ -11,6 +11,18 @@ from overhaul.engine.layout import CACHE_LINE, DRAWS_AHEAD, REPLACE, TABLES
 # Times closer than 2**-36 of their size are simultaneous, in any model of up to 65,536 events.
 _LEAST_RANK_BITS = 16
 _MOST_TABULATED_UNITS = 10
+_ON_THE_AGENDA = ("units", "orders", "standbys", "components", "tickets")
+_OF_EXTRAS = (
+    "outcomes",
+    "weights",
+    "monitors",
+    "tickets",
+    "pools",
+    "crews",
+    "periods",
+    "contracts",
+    "twins",
+)
 
 
 @dataclass(frozen=True)
@@ -29,11 +41,12 @@ class Tables:
         # Phases, causes and warnings read the gates, which a table of verdicts would leave idle.
         reads_gates = len(rows["phases"]) or len(rows["outcomes"]) or sim["prognosis_rank"][0]
         trees = 2 if sim["suspends"][0] else 1
-        consequences = sum(len(rows[x]) for x in ("units", "orders", "standbys", "components"))
+        consequences = sum(len(rows[x]) for x in _ON_THE_AGENDA)
         sizes = {
             "tallies": sim["n_tallies"][0],
             "trace": sim["n_trace"][0],
             "verdicts": 2**units if units <= _MOST_TABULATED_UNITS and not reads_gates else 0,
+            "shipments": rows["pools"]["last_shipment"].max(initial=0),
             "picks": DRAWS_AHEAD,
             "keys": 2 * leaves * trees,
             "gate_stack": len(rows["gates"]) + 1,
@@ -42,6 +55,7 @@ class Tables:
         }
         rows |= {name: np.zeros(size, TABLES[name]) for name, size in sizes.items()}
         sim["has_extras"] = self._has_extras()
+        sim["follows_time"] = len(rows["twins"]) + len(rows["contracts"]) > 0
         sim["leaves"] = leaves
         sim["ageing_tree"] = 2 * leaves * (trees - 1)
         sim["rank_mask"] = (1 << max(len(rows["events"]).bit_length(), _LEAST_RANK_BITS)) - 1
@@ -58,8 +72,7 @@ class Tables:
             sim["suspends"]
             or sim["tracks_cycles"]
             or sim["n_trace"]
-            or len(self.rows["outcomes"])
-            or len(self.rows["weights"])
+            or any(len(self.rows[table]) for table in _OF_EXTRAS)
             or self.rows["units"]["is_watched"].any()
             or self.rows["units"]["hidden"].any()
             or self.rows["orders"]["interrupts"].any()

@@ -1,8 +1,9 @@
 """Tasks and joint jobs, from their start to their completion."""
 
 from overhaul.engine.ageing import schedule_next, update_age
-from overhaul.engine.compiler import compiled, has_extras, inlined, tally_at, task_at, weight_at
+from overhaul.engine.compiler import compiled, has_extras, inlined, task_at, weight_at
 from overhaul.engine.cycles import notice_renewal
+from overhaul.engine.discounting import add_present, book, worth_at
 from overhaul.engine.effects import renew, restore
 from overhaul.engine.formulas import evaluate
 from overhaul.engine.hiding import open_up, seem_to_work, stop_seeming_to_work
@@ -25,6 +26,7 @@ from overhaul.engine.recovery import take_on_work
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up, set_failed, take_down
 from overhaul.engine.supplies import take
+from overhaul.engine.tickets import close_ticket, open_ticket
 from overhaul.engine.trace import note
 
 
@@ -36,7 +38,7 @@ def start_task(sim: Sim, unit: Row, index: int, rule: int) -> None:
     duration = draw_duration(sim, task)
     if has_extras(sim) and unit.failed:
         duration *= unit.repair_scale
-    if has_extras(sim) and sim.n_phases:
+    if has_extras(sim) and sim.n_phases and not sim.n_tickets:
         duration = take_on_work(sim, duration)
     occupy(sim, unit, index, draw_effect(task) if has_extras(sim) else REPLACE, duration, rule)
 
@@ -50,11 +52,17 @@ def start_task_now(sim: Sim, unit: Row, index: int, rule: int) -> None:
 @inlined
 def charge(sim: Sim, task: Row, unit: int) -> None:
     task.starts += 1
-    if not has_extras(sim):
-        return
+    if has_extras(sim) and (sim.n_twins or task.first_weight < task.last_weight):
+        _weigh(sim, task, unit)
+
+
+@compiled
+def _weigh(sim: Sim, task: Row, unit: int) -> None:
+    worth = worth_at(sim, sim.now)
+    add_present(sim, task.tally, worth)
     for index in range(task.first_weight, task.last_weight):
         weight = weight_at(sim, index)
-        tally_at(sim, weight.tally).value += evaluate(sim, weight.formula, unit)
+        book(sim, weight.tally, evaluate(sim, weight.formula, unit), worth)
 
 
 @inlined
@@ -79,6 +87,8 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
             note(sim, IN_VAIN, unit.index, task, rule)
             return
         note(sim, DROPPED, unit.index, unit.task, rule)
+        if sim.n_tickets:
+            close_ticket(sim, unit.index)
     if has_extras(sim) and unit.hidden:
         _reach_hidden(sim, unit, task, effect, rule)
     if not unit.down:
@@ -86,6 +96,8 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
     unit.task, unit.effect = task, effect
     schedule(sim, unit.index, sim.now + duration, unit.index)
     note(sim, STARTED, unit.index, task, rule)
+    if has_extras(sim) and sim.n_tickets:
+        open_ticket(sim, unit, duration)  # which puts off the completion until the work begins
 
 
 @compiled
@@ -100,6 +112,8 @@ def complete_task(sim: Sim, unit: Row) -> None:
     if has_extras(sim) and unit.effect == INSPECT:
         end_inspection(sim, unit)
         return
+    if has_extras(sim) and sim.n_tickets:
+        close_ticket(sim, unit.index)
     task, unit.task = unit.task, NONE
     replaces = not has_extras(sim) or unit.effect == REPLACE
     if not replaces and not restore(sim, unit, task_at(sim, task)):

@@ -35,7 +35,8 @@ class EngineSimulator:
         weights = sorted(name for pairs in self.ledger.weights.values() for name, _ in pairs)
         physics = self.model.physics() | {"engine": engine.SEMANTICS, "weighted_counts": weights}
         requested = self.ledger.requested
-        asked = sorted(requested.gauges) + ["failure causes"] * requested.credits_causes
+        asked = sorted([*requested.gauges, *requested.contracts])
+        asked += ["failure causes"] * requested.credits_causes
         return physics | ({"measures": asked} if asked else {})
 
     def prepare(self, say: Callable[[str], None]) -> None:

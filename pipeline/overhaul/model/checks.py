@@ -7,14 +7,17 @@ from overhaul import limits
 from overhaul.errors import StudyError, unknown
 from overhaul.model.directives import NOTHING, check_together, component_names
 from overhaul.model.findability import check_inspections
-from overhaul.model.laws import law_requirements
+from overhaul.model.laws import error_requirements, law_requirements
+from overhaul.model.logistics_counts import WAITS
 from overhaul.model.mission_checks import check_mission, starting_age_checks
 from overhaul.model.model import Model
+from overhaul.model.money import check_money, money_requirements
+from overhaul.model.resources import check_resources, resource_requirements
 from overhaul.model.schedules import schedule_requirements
 from overhaul.model.state import counted_components, reads_state
 from overhaul.model.structure import structure_checks
 from overhaul.study.expressions import Constant, Node, call, total
-from overhaul.study.laws import Law
+from overhaul.study.laws import Error, Law
 from overhaul.study.policy import SCHEDULE
 from overhaul.study.quantities import Quantity, Requirement
 from overhaul.study.requests import CAUSES
@@ -28,14 +31,27 @@ def check_names(system: System) -> None:
     if not system.components:
         raise StudyError("needs at least one component", "system.components")
     owners: dict[str, str] = {}
-    for section in ("components", "jobs", "shocks", "standby", "copulas"):
+    for section in (
+        "components",
+        "jobs",
+        "shocks",
+        "standby",
+        "copulas",
+        "spares",
+        "crews",
+        "charges",
+    ):
         for name in getattr(system, section):
             check_label(name, f"system.{section}")
             if owners.setdefault(name, section) != section:
                 raise StudyError(f"{name!r} is taken under {owners[name]}", f"system.{section}")
     for name, component in system.components.items():
         key = f"system.components.{name}.tasks"
-        taken = (*_TAKEN_BY_MEASURES, *(_TAKEN_IF_HIDDEN if component.hidden else ()))
+        taken: tuple[str, ...] = (
+            *_TAKEN_BY_MEASURES,
+            *(_TAKEN_IF_HIDDEN if component.hidden else ()),
+        )
+        taken += WAITS if system.spares or system.crews else ()
         for task in component.tasks:
             check_label(task, key)
             if task in taken or task in system.jobs:
@@ -53,6 +69,8 @@ def check_model(model: Model) -> list[str]:
     _check_horizon(model)
     _check_dependence(system)
     check_mission(model)
+    check_resources(model)
+    check_money(model)
     warnings = check_together(model.directives, system)
     warnings += check_inspections(model)
     if left_out := _without_consequence(model):
@@ -141,6 +159,10 @@ def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
     for key, part in model.parts:
         if isinstance(part, Law):
             yield from law_requirements(part, key)
+        elif isinstance(part, Error):
+            yield from error_requirements(part, key)
+    yield from resource_requirements(system)
+    yield from money_requirements(model)
     for top in model.structures:
         yield from structure_checks(top, system.components)
     yield from starting_age_checks(system)

@@ -12,7 +12,7 @@ from overhaul.study.system import System
 
 NOTHING = "nothing"
 FAILURES = ("failure", "system_failure")
-ALARMS = ("age", "hazard", "reliability", "intervals")
+ALARMS = ("age", "hazard", "reliability", "intervals", "warning")
 DEADLINE = "since_failure"
 UNIT_EVENTS = (*FAILURES, *ALARMS, DEADLINE, "found_working")
 

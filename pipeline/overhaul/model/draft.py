@@ -31,6 +31,8 @@ class Labels:
     rules: list[str] = field(default_factory=list)
     """Shocks are among them."""
     phases: list[str] = field(default_factory=list)
+    resources: list[str] = field(default_factory=list)
+    """The pools, and then the crews."""
     formulas: dict[int, str] = field(default_factory=dict)
 
 
@@ -40,6 +42,10 @@ class Draft:
         self.rows: dict[str, list[Fields]] = {table: [] for table in layout.TABLES}
         self.labels = Labels(components=sorted(model.system.components))
         self.components = {name: index for index, name in enumerate(self.labels.components)}
+        pools, crews = sorted(model.system.spares), sorted(model.system.crews)
+        self.labels.resources = pools + crews
+        self.resources = {name: row for names in (pools, crews) for row, name in enumerate(names)}
+        """Each one's row in its own table."""
         self.units: dict[str, range] = {}
         self.first_units: dict[str, int] = {}
         self.tasks: dict[tuple[int, str], int] = {}
@@ -71,7 +77,13 @@ class Draft:
             self.labels.formulas[first] = key
             with at_key(key):
                 steps = list(
-                    steps_of(node, self.point, self.components, self.first_units, as_known)
+                    steps_of(
+                        node,
+                        self.point,
+                        self.components | self.resources,
+                        self.first_units,
+                        as_known,
+                    )
                 )
             for code, index, value in steps:
                 self.add("steps", code=code, index=index, value=value)

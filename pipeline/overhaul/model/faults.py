@@ -27,6 +27,8 @@ def fault_of(state: Tables, labels: Labels) -> StudyError | None:
     if sim["fault"] == layout.NO_NEXT_EVENT:
         is_stuck = sim["system_down"] and sim["pauses"]
         reason = "the system stays down, and its clock stopped" if is_stuck else "it never fails"
+        if len(waiting := np.flatnonzero(state.rows["tickets"]["spare"] == layout.SPARE_CLAIMED)):
+            reason = f"{labels.units[waiting[0]]!r} waits for a spare that is never ordered"
         return StudyError(f"a history has no end: {when} {reason}", "simulation.horizon")
     busiest = _busiest(state, labels)
     return StudyError(

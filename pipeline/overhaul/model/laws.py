@@ -8,7 +8,7 @@ import numpy as np
 from overhaul.engine import layout
 from overhaul.space import Point
 from overhaul.study.expressions import Constant, call
-from overhaul.study.laws import ZERO, Law
+from overhaul.study.laws import ZERO, Error, Law
 from overhaul.study.quantities import Quantity, Requirement
 
 LawRow = tuple[int, float, float, float]
@@ -92,6 +92,16 @@ def law_requirements(law: Law, key: str) -> Iterator[Requirement]:
         largest = Quantity(Constant(_LARGEST_GAMMA_SHAPE))
         complaint = f"the limit is {_LARGEST_GAMMA_SHAPE:,.0f}; use a normal law instead"
         yield _ordered(law.gamma.shape, "<=", largest, f"{key}.shape", complaint)
+
+
+def error_requirements(error: Error, key: str) -> Iterator[Requirement]:
+    """An error may have no width."""
+    key = f"{key}.{error.chosen}"
+    if ends := error.uniform or error.triangular:
+        yield _ordered(ends.low, "<=", ends.high, key, "low cannot be above high")
+    if shape := error.triangular:
+        yield _ordered(shape.low, "<=", shape.mode, key, "mode cannot be below low")
+        yield _ordered(shape.mode, "<=", shape.high, key, "mode cannot be above high")
 
 
 def _ordered(left: Quantity, relation: str, right: Quantity, key: str, text: str) -> Requirement:

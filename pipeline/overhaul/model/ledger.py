@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 from overhaul.errors import StudyError
-from overhaul.model.measure import AMOUNT, ANY, COUNTER, SHARE, Measure
+from overhaul.model.logistics_counts import logistics_counts
+from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
+from overhaul.model.money import PRESENT, SYSTEM, Cost, costs_of_charges, measure_of, periods_of
 from overhaul.model.requested import Requested, requested_of
 from overhaul.model.state import price_terms, reads_state
-from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, to_text, total
+from overhaul.study.expressions import Constant, Name, Node, call, minus, to_text
 from overhaul.study.requests import CAUSES
 from overhaul.study.system import Effect, Task
 
@@ -20,20 +22,28 @@ class Ledger:
     weights: dict[str, list[tuple[str, Node]]] = field(default_factory=dict)
     """For a task's counter, the further counters that its start adds a formula's value to."""
     measures: dict[str, Measure] = field(default_factory=dict)
-    charges: list[tuple[Node, str]] = field(default_factory=list)
+    costs: list[Cost] = field(default_factory=list)
+    """Every price that the model has a place for, those of 0 too."""
     requested: Requested = field(default_factory=Requested)
 
-    def count(self, counter: str, price: Node | None = None) -> None:
+    @property
+    def is_priced(self) -> bool:
+        return any(cost.price != Constant(0) for cost in self.costs)
+
+    def count(self, counter: str, price: Node | None = None, kind: str = "tasks") -> None:
         self.counters.setdefault(counter, len(self.counters))
-        if price is not None and price != Constant(0):
-            self.charges.append((price, counter))
+        if price is not None:
+            owner, dot, _ = counter.partition(".")
+            is_weighted = " * " in counter
+            self.costs.append(Cost(price, counter, kind, owner if dot else SYSTEM, is_weighted))
 
     def report(self, counter: str, price: Node | None = None, unit: str = "") -> None:
-        self.count(counter, price)
+        self.count(counter, price, kind=counter.rpartition(".")[2])
         self.measures[counter] = Measure(Name(COUNTER + counter), AMOUNT, unit)
 
     def report_task(self, counter: str, task: Task) -> None:
         self.report(counter)
+        self.count(counter, Constant(0))
         weights = {}
         for coefficient, weight in price_terms(task.cost.node):
             weighted = counter if weight is None else f"{counter} * {to_text(weight, True)}"
@@ -68,7 +78,8 @@ def ledger_of(model: Model) -> Ledger:
         _count_missions(ledger)
         if system.mission.per_cycle.is_constant(math.inf):
             del ledger.measures["cycles"], ledger.measures["workload"]
-    ledger.measures = _system_measures(ledger) | ledger.measures
+    _count_logistics(model, ledger)
+    ledger.measures = _system_measures(model, ledger) | ledger.measures
     _count_requested(model, ledger)
     return ledger
 
@@ -98,11 +109,11 @@ def _count_missions(ledger: Ledger) -> None:
 
 
 def _count_requested(model: Model, ledger: Ledger) -> None:
-    ledger.requested = requested = requested_of(model)
+    ledger.requested = requested = requested_of(model, ledger.costs)
     for name in sorted(requested.measures.keys() & ledger.measures.keys()):
         raise StudyError(f"{name!r} is a measure already; choose another name", "measures")
     ledger.measures |= requested.measures
-    for counter in sorted(requested.gauges):
+    for counter in sorted([*requested.gauges, *requested.contracts]):
         ledger.count(counter)
     for component in sorted(model.system.components) if requested.credits_causes else ():
         for kind in CAUSES:
@@ -130,28 +141,32 @@ def _count_job_members(model: Model, ledger: Ledger) -> None:
                 raise StudyError(cause, key)
             if has_share and reads_state(tasks[task].cost.node):
                 raise StudyError(f"cannot share {tasks[task].cost.key}, which varies", key)
-            price = call("*", job.share.node, tasks[task].cost.node) if has_share else None
+            price = call("*", job.share.node, tasks[task].cost.node) if has_share else Constant(0)
             ledger.count(f"{job_name}.{name}.{state}", price)
 
 
-def _system_measures(ledger: Ledger) -> dict[str, Measure]:
+def _count_logistics(model: Model, ledger: Ledger) -> None:
+    counts = logistics_counts(model)
+    for counter in [*counts.counters, *periods_of(model)]:
+        ledger.count(counter)
+    charges = list(costs_of_charges(model))
+    ledger.costs += counts.costs + charges
+    ledger.measures |= counts.measures
+    for name in sorted(model.system.charges):
+        own = (cost for cost in charges if cost.owner == name)
+        ledger.measures[f"{name}.cost"] = measure_of(own, model.system)
+    # In the order of the counters, which no price changes.
+    priced = {cost.counter for cost in ledger.costs} if model.system.discount else set()
+    for counter in [counter for counter in ledger.counters if counter in priced]:
+        ledger.count(PRESENT + counter)
+
+
+def _system_measures(model: Model, ledger: Ledger) -> dict[str, Measure]:
     span, downtime = Name(COUNTER + "span"), Name(COUNTER + "downtime")
-    cost = total([call("*", price, Name(COUNTER + counter)) for price, counter in ledger.charges])
-    no_credits = all(_cannot_be_negative(price) for price, _ in ledger.charges)
-    limits = AMOUNT if no_credits and not any(ledger.weights.values()) else ANY
+    cost = measure_of(ledger.costs, model.system)
     return {
-        "cost_rate": Measure(call("/", cost, span), limits, "per {}"),
+        "cost_rate": Measure(call("/", cost.node, span), cost.limits, "per {}"),
         "availability": Measure(minus(Constant(1), call("/", downtime, span)), SHARE),
-        "cost": Measure(cost, limits),
+        "cost": cost,
         "reliability": Measure(Name(COUNTER + "reliability"), SHARE, trials=Constant(1)),
     }
-
-
-def _cannot_be_negative(price: Node) -> bool:
-    if isinstance(price, Constant):
-        return float(price.value) >= 0
-    return (
-        isinstance(price, Call)
-        and price.function == "*"
-        and all(map(_cannot_be_negative, price.arguments))
-    )

@@ -1,19 +1,19 @@
 """A system under a policy, checked, with its parameters written out and its variables left open."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from overhaul.model.directives import Directive, directive_of
 from overhaul.model.state import Reach, bound_with_state
 from overhaul.model.structure import Gate, read_structure
-from overhaul.study.expressions import to_text
+from overhaul.study.expressions import Constant, Name, substitute, to_text
 from overhaul.study.policy import Rule
 from overhaul.study.quantities import Quantity
 from overhaul.study.requests import Request
 from overhaul.study.schema import Simulation
-from overhaul.study.scope import Scope
+from overhaul.study.scope import Scope, at_key
 from overhaul.study.section import Section, parts_of, rewrite
 from overhaul.study.system import System
 
@@ -63,6 +63,9 @@ class Model:
             system.get("mission", {}).get("phases", ()), self.phases, strict=False
         ):
             phase["structure"] = gate.text()
+        system.pop("charges", None)
+        if counted := _counted_for_prices(self.system):
+            system["counted_for_prices"] = counted
         ends = {key: simulation[key] for key in ("cycles", "end_at_failure") if key in simulation}
         return {
             "system": system,
@@ -90,11 +93,19 @@ def bind_model(
         for name, part in system.components.items()
     }
 
+    resources = [*(f"{p}.stock" for p in system.spares), *(f"{c}.free" for c in system.crews)]
+    listens = any(rule.when.warning or rule.when.system_warning for rule in rules.values())
+    known = {} if "monitored" in scope.names else {"monitored": Constant(int(listens))}
+
     def bound(quantity: Quantity, key: str) -> Quantity:
+        if quantity.role == "price" and not isinstance(quantity.node, Constant):
+            with at_key(key):
+                node = substitute(quantity.node, lambda name: known.get(name, Name(name)))
+            quantity = replace(quantity, node=node)
         reach = _reach(key) if quantity.role != "number" else None
         if reach is None:
             return scope.bound(quantity, key)
-        return bound_with_state(quantity, key, scope, counts, reach)
+        return bound_with_state(quantity, key, scope, counts, resources, reach)
 
     system = rewrite(system, bound, "system")
     directives = (
@@ -116,9 +127,19 @@ def bind_model(
 def _reach(key: str) -> Reach | None:
     if key.endswith(".hazard_factor"):
         return "counts"
+    if key.startswith("system.charges.") or key.endswith(".in_place.cost"):
+        return None
     if key.endswith(".cost"):
         return "system" if key.startswith("system.jobs.") else "unit"
     return "unit" if key.endswith(".if") else None
+
+
+def _counted_for_prices(system: System) -> list[str]:
+    """What the engine counts only where there is a price on it."""
+    periods = {f"every {to_text(c.every.node)}" for c in system.charges.values() if c.every}
+    timed = (task.cost_per_time for _, _, task in system.all_tasks())
+    all_are_timed = system.spares or system.crews
+    return sorted(periods.union(price.key for price in timed if price and not all_are_timed))
 
 
 def _physics(part: Any) -> Any:

@@ -16,6 +16,7 @@ from overhaul.model.directives import (
 from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
 from overhaul.model.ledger import only_replaced, replaces
+from overhaul.model.monitors import warning_alarms
 from overhaul.model.schedules import times_of
 
 _PERIODIC = {
@@ -61,6 +62,9 @@ def add_rules(draft: Draft) -> None:
         if directive.trigger in FAILURES:
             for unit, order in orders[directive.name].items():
                 responses[unit].append(order)
+        elif directive.trigger == "warning":
+            for unit, fields in warning_alarms(draft, directive):
+                alarms[unit].append({"order": orders[directive.name][unit], "task": NONE, **fields})
         elif directive.trigger in ALARMS:
             fields = _alarm_fields(draft, directive)
             for unit, order in orders[directive.name].items():

@@ -9,9 +9,10 @@ from overhaul.engine import layout
 from overhaul.errors import StudyError, unknown
 from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
+from overhaul.model.money import Cost, breakdown
 from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, to_text, total
 from overhaul.study.quantities import Quantity, Requirement
-from overhaul.study.requests import BY_CYCLE, CAUSES, Places, Request
+from overhaul.study.requests import BY_CYCLE, CAUSES, Judged, Places, Request
 from overhaul.study.scope import at_key, check_identifier
 
 _ONE = Constant(1)
@@ -29,13 +30,15 @@ _WORDS = {
 class Requested:
     gauges: dict[str, tuple[int, Node]] = field(default_factory=dict)
     """By counter: its kind, and the value that it is set to."""
+    contracts: dict[str, list[Node]] = field(default_factory=dict)
+    """By counter: the times at which availability is judged. None listed is at every outage."""
     credits_causes: bool = False
     measures: dict[str, Measure] = field(default_factory=dict)
     requirements: list[Requirement] = field(default_factory=list)
 
 
-def requested_of(model: Model) -> Requested:
-    builder = _Builder(model)
+def requested_of(model: Model, costs: list[Cost]) -> Requested:
+    builder = _Builder(model, costs)
     # An MFOP is read from a curve, so it comes last.
     for name, request in sorted(model.requests.items(), key=lambda item: bool(item[1].mfop)):
         check_identifier(name, "measures")
@@ -59,15 +62,19 @@ def longest_time(model: Model) -> Node | None:
 
 
 class _Builder:
-    def __init__(self, model: Model) -> None:
-        self.model, self.requested, self.key = model, Requested(), ""
+    def __init__(self, model: Model, costs: list[Cost]) -> None:
+        self.model, self.costs, self.requested, self.key = model, costs, Requested(), ""
 
     def add(self, name: str, request: Request) -> None:
         kind, self.key = request.chosen, f"measures.{name}"
         given = getattr(request, kind)
         self._check_horizon_suits(kind)
         measures = self.requested.measures
-        if isinstance(given, Places):
+        if kind == "cost_by":
+            measures |= breakdown(name, given, self.costs, self.model.system)
+        elif kind == "least_availability":
+            measures[name] = self._least_availability(given)
+        elif isinstance(given, Places):
             at = {"reliability": self._reliability, "residual_life": self._residual_life}
             measures |= _placed(name, given, at.get(kind, self._recovery_success))
         elif kind in BY_CYCLE:
@@ -94,8 +101,8 @@ class _Builder:
             raise StudyError("residual_life needs whole lives: simulation.horizon: failure")
         if kind in ("cause_area", "cause_metric", "phase_reliability") and not has_limit:
             raise StudyError(f"{kind} needs a horizon that is a time or a number of cycles")
-        if kind == "reliability" and simulation.cycle:
-            raise StudyError("reliability needs a horizon other than 'cycle'")
+        if kind in ("reliability", "least_availability") and simulation.cycle:
+            raise StudyError(f"{kind} needs a horizon other than 'cycle'")
         if kind == "phase_reliability" and simulation.end_at_failure:
             raise StudyError("phase_reliability is judged at the horizon; drop end_at_failure")
 
@@ -114,6 +121,22 @@ class _Builder:
         if (horizon := longest_time(self.model)) is not None:
             self._require(time, horizon, f"the time {to_text(time)} lies beyond the horizon")
         return Measure(self._gauge(layout.SURVIVES_TIME, time), SHARE, trials=_ONE)
+
+    def _least_availability(self, judged: Judged) -> Measure:
+        if judged.every:
+            times: list[Node] = [Constant(time) for time in _places(judged)]
+        else:
+            times = [time.node for time in ([judged.at] if judged.at else judged.listed or ())]
+        _check_length(len(times))
+        if horizon := self.model.simulation.horizon:
+            for time in times:
+                complaint = f"the time {to_text(time)} lies beyond the horizon"
+                self._require(time, horizon.node, complaint)
+        counter = "least availability at " + (", ".join(map(to_text, times)) or "outages")
+        if judged.every:
+            counter = f"least availability at {len(times)} multiples of {to_text(times[0])}"
+        self.requested.contracts[counter] = times
+        return Measure(Name(COUNTER + counter), SHARE)
 
     def _residual_life(self, time: Node) -> Measure:
         beyond = self._gauge(layout.LIFE_BEYOND, time)
@@ -192,16 +215,20 @@ class _Builder:
 def _placed(name: str, places: Places, at: Callable[[Node], Measure]) -> dict[str, Measure]:
     if places.at is not None:
         return {name: at(places.at.node)}
+    return _curve(name, _places(places), at)
+
+
+def _places(places: Places) -> list[float]:
     if places.every is None or places.until is None:
         values = sorted({_constant(place) for place in places.listed or ()})
         _check_length(len(values))
-        return _curve(name, values, at)
+        return values
     step = _constant(places.every)
     count = _constant(places.until) / step * (1 + 1e-12)
     if count < 1:
         raise StudyError("'until' is less than 'every', so the curve has no point")
     _check_length(count)
-    return _curve(name, [float(f"{step * n:.12g}") for n in range(1, int(count) + 1)], at)
+    return [float(f"{step * n:.12g}") for n in range(1, int(count) + 1)]
 
 
 def _curve(name: str, places: list[float], at: Callable[[Node], Measure]) -> dict[str, Measure]:

@@ -3,7 +3,7 @@
 Once bound, a reading is a name that begins with `@`, which no name of the user's does.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -32,6 +32,7 @@ _CLOCKS = {"time": op.TIME, "cycle_time": op.CYCLE_TIME}
 _OF_ONE_UNIT = {"age": op.AGE, "repairs": op.REPAIRS, "services": op.SERVICES}
 _OF_OWN_UNIT = _OF_ONE_UNIT | {"failed": op.IS_FAILED, "working": op.IS_WORKING}
 _COUNTS = {"failed": op.COUNT_FAILED, "down": op.COUNT_DOWN, "working": op.COUNT_WORKING}
+_OF_RESOURCES = {"stock": op.STOCK, "free": op.FREE_CREWS}
 _CODES = {
     "negate": op.NEGATE, "not": op.NOT, "sqrt": op.SQRT, "exp": op.EXP, "log": op.LOG,
     "abs": op.ABS, "floor": op.FLOOR, "ceil": op.CEIL, "+": op.ADD, "*": op.MULTIPLY,
@@ -41,8 +42,15 @@ _CODES = {
 
 
 def bound_with_state(
-    quantity: Quantity, key: str, scope: Scope, components: Mapping[str, Component], reach: Reach
+    quantity: Quantity,
+    key: str,
+    scope: Scope,
+    components: Mapping[str, Component],
+    resources: Collection[str],
+    reach: Reach,
 ) -> Quantity:
+    """`resources` are the readings of the pools and crews, such as `shelf.stock`."""
+    resources = () if reach == "counts" else resources
     words = {"counts": {}, "system": _CLOCKS, "unit": _CLOCKS | _OF_OWN_UNIT}[reach]
     attributes = _COUNTS if reach == "counts" else _COUNTS | _OF_ONE_UNIT
 
@@ -54,7 +62,7 @@ def bound_with_state(
         if name in scope.names:
             return scope.meaning_of(name)
         owner, _, attribute = name.partition(".")
-        if name in words:
+        if name in words or name in resources:
             return Name(f"@{name}")
         if owner in components and attribute in attributes:
             if attribute in _OF_ONE_UNIT and not components[owner].count.is_constant(1):
@@ -64,7 +72,9 @@ def bound_with_state(
             return total([Name(f"@{each}.{attribute}") for each in sorted(components)])
         owners = [owner] if owner in components else [*components, "system"]
         readings = (f"{each}.{attribute}" for each in owners[-200:] for attribute in attributes)
-        raise StudyError(unknown(name, [*scope.names, *words, *readings], "unknown here"))
+        raise StudyError(
+            unknown(name, [*scope.names, *words, *resources, *readings], "unknown here")
+        )
 
     with at_key(key):
         return replace(quantity, node=substitute(quantity.node, meaning_of), key=key)
@@ -110,13 +120,14 @@ def price_terms(price: Node) -> list[tuple[Node, Node | None]]:
 def steps_of(
     node: Node,
     point: Point,
-    components: Mapping[str, int],
+    rows: Mapping[str, int],
     first_units: Mapping[str, int],
     as_known: bool,
 ) -> Iterator[tuple[int, int, float]]:
     """The formula in postfix order, as the engine's (code, index, value).
 
-    `as_known` is for guards, which see no hidden failure.
+    `rows` are those of the components, pools and crews. `as_known` is for guards, which see no
+    hidden failure.
     """
     if not reads_state(node):
         value = evaluate(node, point)
@@ -127,8 +138,8 @@ def steps_of(
         owner, _, attribute = node.name[1:].rpartition(".")
         if not owner:
             yield (_CLOCKS | _OF_OWN_UNIT)[attribute], op.NONE, float(as_known)
-        elif attribute in _COUNTS:
-            yield _COUNTS[attribute], components[owner], float(as_known)
+        elif attribute in _COUNTS | _OF_RESOURCES:
+            yield (_COUNTS | _OF_RESOURCES)[attribute], rows[owner], float(as_known)
         else:
             yield _OF_ONE_UNIT[attribute], first_units[owner], float(as_known)
     elif isinstance(node, Call):
@@ -136,7 +147,7 @@ def steps_of(
         if node.function not in _CODES:
             raise StudyError(f"{node.function}() cannot be applied to the system's state")
         for position, argument in enumerate(node.arguments):
-            yield from steps_of(argument, point, components, first_units, as_known)
+            yield from steps_of(argument, point, rows, first_units, as_known)
             is_last = position == len(node.arguments) - 1
             if is_last or (position > 0 and node.function != "if"):
                 yield _CODES[node.function], op.NONE, 0.0

@@ -7,6 +7,7 @@ from overhaul.engine import layout
 from overhaul.engine.tables import Tables
 from overhaul.model.draft import Draft, Fields, Labels, as_array
 from overhaul.model.ledger import Ledger
+from overhaul.model.logistics_tables import add_books, add_logistics, force_of_discount
 from overhaul.model.mission_tables import add_copulas, add_gauges, add_mission
 from overhaul.model.model import Model
 from overhaul.model.policy_tables import add_rules, add_shocks
@@ -21,7 +22,7 @@ def translate(
     draft = Draft(model, ledger, point)
     for add in (add_units, add_tasks, add_gates, add_standbys, add_watchers, add_shocks, add_rules):
         add(draft)
-    for add in (add_mission, add_copulas, add_gauges):
+    for add in (add_mission, add_copulas, add_gauges, add_logistics, add_books):
         add(draft)
     simulation = model.simulation
     sim = {
@@ -31,6 +32,7 @@ def translate(
         "tracks_cycles": simulation.cycle or _reads_cycle_time(model) or _foresees(model),
         "horizon": simulation.horizon.at(point) if simulation.horizon else math.inf,
         "warm_up": simulation.warm_up.at(point),
+        "discount": force_of_discount(draft),
         "max_events": simulation.max_events,
         "max_repairs_in_no_time": limits.REPAIRS_IN_NO_TIME,
         "n_tallies": len(ledger.counters),
@@ -53,10 +55,11 @@ def _reads_cycle_time(model: Model) -> bool:
 
 
 def _add_events(draft: Draft) -> Fields:
-    """Rank every event: completions, then failures, then planned work by the name of its rule."""
+    """Rank every event: completions and deliveries, failures, then planned work by rule."""
     rows = draft.rows
     units = range(len(rows["units"]))
-    for slot, row in enumerate([*rows["standbys"], *rows["clocks"], *rows["missions"]], len(units)):
+    slotted = [row for t in ("pools", "crews", "standbys", "clocks", "missions") for row in rows[t]]
+    for slot, row in enumerate(slotted, len(units)):
         row["slot"] = slot
 
     def add(kind: int, index: int, **more: int) -> int:
@@ -64,8 +67,13 @@ def _add_events(draft: Draft) -> Fields:
 
     for unit in units:
         add(layout.COMPLETION, unit)
-    for index, standby in enumerate(rows["standbys"]):
-        standby["rank"] = add(layout.RETURN_TO_SERVICE, index)
+    for table, kind in (
+        ("pools", layout.DELIVERY),
+        ("crews", layout.DISPATCH),
+        ("standbys", layout.RETURN_TO_SERVICE),
+    ):
+        for index, row in enumerate(rows[table]):
+            row["rank"] = add(kind, index)
     # What a rule does at the horizon, and the completions before it, are all that is played there.
     finals = [i for i, clock in enumerate(rows["clocks"]) if clock["kind"] == layout.AT_HORIZON]
     for index in finals:
@@ -83,9 +91,9 @@ def _add_events(draft: Draft) -> Fields:
         else:
             unit = rows["orders"][row["order"]]["source"]
             row["rank"] = add(layout.ALARM_RINGS, unit, alarm=index, task=row["task"])
-    slot = len(units) + len(rows["standbys"]) + len(rows["clocks"])
+    slot = len(units) + len(slotted)
     for mission in rows["missions"]:
-        mission["rank"], slot = add(layout.MISSION_MOVES, 0), slot + 1
+        mission["rank"] = add(layout.MISSION_MOVES, 0)
     last = {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0)}
     last["closing_rank"] = closing_rank
     if _foresees(draft.model):

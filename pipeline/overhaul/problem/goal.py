@@ -86,7 +86,7 @@ class Goal:
 
     @property
     def is_priced(self) -> bool:
-        return bool(self.problem.engine and self.problem.engine.ledger.charges)
+        return bool(self.problem.engine and self.problem.engine.ledger.is_priced)
 
     @property
     def is_random(self) -> bool:

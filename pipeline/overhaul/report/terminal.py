@@ -36,6 +36,16 @@ _ENDINGS = {"finished": "ends", "dropped": "is dropped", "in_vain": "has no effe
 _MOST_CURVE_POINTS = 12
 _LONGEST_EQUATION = 400
 _BLOWS = {"failed": "fails", "failed_hidden": "fails unnoticed", "shock": "shock strikes"}
+_LOGISTICS = {
+    "ordered": ("order placed", "{resource}: {level} in stock"),
+    "delivered": ("order delivered", "{resource}: {level} in stock"),
+    "spare_taken": ("gets a spare", "{resource}: {level} in stock"),
+    "spare_returned": ("gives its spare back", "{resource}: {level} in stock"),
+    "in_place": ("needs no spare", "repaired in place"),
+    "waits_for_spare": ("waits for a spare", ""),
+    "waits_for_crew": ("waits for a crew", "{resource}: {level} at work"),
+    "work_began": ("work begins", "{resource}: {level} at work"),
+}
 _FINDINGS = {
     "found": "finds the failure",
     "found_working": "finds it working",
@@ -161,6 +171,10 @@ def _trace(result: Trace) -> Iterator[str]:
 
 def _told(event: Event) -> tuple[str, str]:
     """What happened, and why."""
+    if event.kind in _LOGISTICS:
+        what, why = _LOGISTICS[event.kind]
+        has_blank = "{" in why and event.resource is None
+        return what, "" if has_blank else why.format(resource=event.resource, level=event.level)
     if event.kind in _BLOWS:
         return _BLOWS[event.kind], f"shock {event.rule}" if event.rule else "end of life"
     if event.kind == "found" and not event.task:

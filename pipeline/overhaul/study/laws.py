@@ -90,6 +90,29 @@ class Law(Section):
         return given
 
 
+class SignedUniform(Section):
+    low: Number
+    high: Number
+
+
+class SignedTriangular(SignedUniform):
+    mode: Number
+
+
+class Error(Section):
+    """The law of an error, which may be negative: its normal is not truncated."""
+
+    one_of = (("normal", "uniform", "triangular", "fixed"),)
+    normal: Normal | None = None
+    uniform: SignedUniform | None = None
+    triangular: SignedTriangular | None = None
+    fixed: Number | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        return Law.longhand(given)
+
+
 INSTANT = Law.model_construct(fixed=ZERO)
 
 

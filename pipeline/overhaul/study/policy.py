@@ -6,13 +6,14 @@ from pydantic import Field, PlainValidator
 
 from overhaul.errors import StudyError
 from overhaul.study.expressions import Constant, Node
-from overhaul.study.laws import ZERO, Law
+from overhaul.study.laws import ZERO, Error, Law
 from overhaul.study.quantities import (
     CountOrNever,
     FromOne,
     InnerShare,
     Interval,
     NonNegative,
+    Number,
     Positive,
     Quantity,
     Share,
@@ -54,6 +55,27 @@ class Prognosis(Section):
     missed: Share = ZERO
 
 
+class UnitPrognosis(Section):
+    one_of = (("distance", "margin", "precision"),)
+    distance: NonNegative | None = None
+    margin: Number | None = None
+    nominal_life: Positive | None = None
+    error: Error | None = None
+    precision: FromOne | None = None
+    missed: Share = ZERO
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        keys = (
+            {key for key in given if given[key] is not None} if isinstance(given, dict) else set()
+        )
+        if "nominal_life" in keys and "margin" not in keys:
+            raise StudyError("goes with 'margin' only", "nominal_life")
+        if {"error", "precision"} <= keys:
+            raise StudyError("does not go with 'precision', which is a law of its own", "error")
+        return given
+
+
 _GOES_WITH = {"offset": ["every"], "step": ["schedule"], "final": ["every", "times", "schedule"]}
 
 
@@ -62,7 +84,7 @@ class Trigger(Section):
         (
             *("failure", "system_failure", "age", "hazard", "reliability", "intervals"),
             *("every", "times", "schedule", "cycle_time", "operating_time", "recovery"),
-            *("since_failure", "system_warning", "rule", "found_working"),
+            *("since_failure", "warning", "system_warning", "rule", "found_working"),
         ),
     )
     failure: Literal[True] | None = None
@@ -81,6 +103,7 @@ class Trigger(Section):
     since_failure: Law | None = None
     operating_time: Interval | None = None
     recovery: CountOrNever | None = None
+    warning: UnitPrognosis | None = None
     system_warning: Prognosis | None = None
     rule: Texts | None = None
     found_working: Texts | None = None

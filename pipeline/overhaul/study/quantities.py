@@ -23,6 +23,8 @@ _DOMAINS: dict[str, Callable[[Any], Any]] = {
     "between 0 and 1": lambda x: (x > 0) & (x < 1),
     "1 or more": lambda x: (x >= 1) & (x < math.inf),
     "a whole number, 1 or more, or inf": lambda x: (x >= 1) & (x == np.rint(x)),
+    "a whole number, -1 or more": lambda x: (x >= -1) & (x < math.inf) & (x == np.rint(x)),
+    "a whole number, 0 or more": lambda x: (x >= 0) & (x < math.inf) & (x == np.rint(x)),
     "a whole number, 1 or more": lambda x: (x >= 1) & (x < math.inf) & (x == np.rint(x)),
 }
 Role = Literal["number", "price", "state"]
@@ -57,6 +59,10 @@ class Quantity:
             got = repr(str(values[row])) if is_text else f"{values[row]:g}"
             where = where_in(self.node, columns, row)
             raise StudyError(f"must be {self.domain}, got {got}{where}", self.key)
+
+
+ONE = Quantity(Constant(1))
+FREE = Quantity(Constant(0), role="price")
 
 
 @lru_cache(maxsize=256)
@@ -116,7 +122,10 @@ NonNegative = Annotated[Quantity, _of("0 or more")]
 Share = Annotated[Quantity, _of("from 0 to 1")]
 InnerShare = Annotated[Quantity, _of("between 0 and 1")]
 Count = Annotated[Quantity, _of("a whole number, 1 or more")]
+CountFromZero = Annotated[Quantity, _of("a whole number, 0 or more")]
+ReorderLevel = Annotated[Quantity, _of("a whole number, -1 or more")]
 CountOrNever = Annotated[Quantity, _of("a whole number, 1 or more, or inf")]
 FromOne = Annotated[Quantity, _of("1 or more")]
 Price = Annotated[Quantity, _of("a finite number", "price")]
+Delay = Annotated[Quantity, _of("0 or more", "price")]  # of a payment, so no part of the physics
 StateFormula = Annotated[Quantity, _of("0 or more", "state")]

@@ -1,6 +1,6 @@
 """The schema of the `measures` section: what a study asks of each history beyond the usual."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -15,7 +15,10 @@ CAUSES = ("cause_share", "cause_area", "cause_metric")
 class Places(Section):
     """One value gives a number, and several a curve."""
 
-    one_of = (("at", "listed", "every"), ("at", "listed", "until"))
+    one_of: ClassVar[tuple[tuple[str, ...], ...]] = (
+        ("at", "listed", "every"),
+        ("at", "listed", "until"),
+    )
     at: NonNegative | None = None
     listed: tuple[NonNegative, ...] | None = Field(None, min_length=1)
     every: Positive | None = None
@@ -28,11 +31,23 @@ class Places(Section):
         return {"listed": given} if isinstance(given, list) else {"at": given}
 
 
+class Judged(Places):
+    """When a contract is judged: at given times, or at the end of every outage."""
+
+    one_of = (("at", "listed", "every", "outages"), ("at", "listed", "until", "outages"))
+    outages: Literal[True] | None = None
+
+    @classmethod
+    def longhand(cls, given: Any) -> Any:
+        return {"outages": True} if given == "outages" else super().longhand(given)
+
+
 class Request(Section):
     one_of = (
         (
             *("reliability", "residual_life", "mfop", *BY_CYCLE, "mpr"),
             *("phase_unreliability", "phase_reliability", "recovery_success", *CAUSES),
+            *("least_availability", "cost_by"),
         ),
     )
     reliability: Places | None = None
@@ -49,6 +64,8 @@ class Request(Section):
     cause_share: Literal[True] | None = None
     cause_area: Literal[True] | None = None
     cause_metric: Literal[True] | None = None
+    least_availability: Judged | None = None
+    cost_by: Literal["kind", "component"] | None = None
 
     @classmethod
     def longhand(cls, given: Any) -> Any:

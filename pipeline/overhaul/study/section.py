@@ -119,7 +119,7 @@ def _first_fault(error: ValidationError, prefix: str) -> StudyError:
 def child_key(parent: str, child: str) -> str:
     # These two levels exist only in the longhand of a number and of a list.
     if child in ("", "fixed", "listed") and parent.endswith(
-        ("life", "time", "interval", "als", "since_failure")
+        ("life", "time", "interval", "als", "error", "since_failure")
     ):
         return parent
     return f"{parent}.{child}" if parent and child else parent or child

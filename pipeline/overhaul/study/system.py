@@ -1,29 +1,28 @@
 """The schema of a system: what it is made of, and what can be done to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from pydantic import Field
 
 from overhaul.errors import StudyError
-from overhaul.study.expressions import Constant
 from overhaul.study.laws import INSTANT, ZERO, Law
+from overhaul.study.logistics import Charge, Crew, Discount, InPlace, Pool
 from overhaul.study.mission import Mission
 from overhaul.study.quantities import (
+    FREE,
+    ONE,
     Count,
     FromOne,
     NonNegative,
+    Number,
     Positive,
     Price,
-    Quantity,
     Share,
     StateFormula,
 )
 from overhaul.study.section import Section, Texts
 from overhaul.study.structure import Structure
-
-ONE = Quantity(Constant(1))
-FREE = Quantity(Constant(0), role="price")
 
 
 class QuasiRenewal(Section):
@@ -75,6 +74,9 @@ class Task(Section):
     effect: Effect = Effect.model_construct(replace=True)
     time: Law = INSTANT
     cost: Price = FREE
+    cost_per_time: Price | None = None
+    in_place: InPlace | None = None
+    priority: Number | None = None
 
 
 class Job(Task):
@@ -101,6 +103,8 @@ class Component(Section):
     tasks: dict[str, Task] = {}
     hazard_factor: StateFormula | None = None
     downtime_cost: Price = FREE
+    spare_wait_cost: Price | None = None
+    crew_wait_cost: Price | None = None
 
 
 class Copula(Section):
@@ -131,9 +135,19 @@ class System(Section):
     shocks: dict[str, Shock] = {}
     copulas: dict[str, Copula] = {}
     mission: Mission | None = None
+    spares: dict[str, Pool] = {}
+    crews: dict[str, Crew] = {}
+    charges: dict[str, Charge] = {}
+    discount: Discount | None = None
     downtime_cost: Price = FREE
     failure_cost: Price = FREE
 
     def task_of(self, component: str, name: str | None) -> Task | None:
         """The component's own task of that name, or the job."""
         return self.components[component].tasks.get(name or "") or self.jobs.get(name or "")
+
+    def all_tasks(self) -> Iterator[tuple[str | None, str, Task]]:
+        """Each with its component, or None for a job, and its name."""
+        for owner, component in sorted(self.components.items()):
+            yield from ((owner, name, task) for name, task in sorted(component.tasks.items()))
+        yield from ((None, name, job) for name, job in sorted(self.jobs.items()))
