@@ -6,11 +6,14 @@ import platform
 import sys
 from importlib.metadata import version
 
+import enumeration
+import searches
 import throughput
 import waiting
 
 # Each has a HEADER, and rows(repeats) that end in a verdict.
-TABLES = {"throughput": throughput, "waiting": waiting}
+USUAL = {"throughput": throughput, "enumeration": enumeration, "waiting": waiting}
+TABLES = USUAL | {"searches": searches}  # which takes ten minutes, so only when asked for
 
 
 def main():
@@ -25,7 +28,7 @@ def main():
         f"Python {platform.python_version()}, Numba {version('numba')}."
     )
     verdicts = set()
-    for table in [TABLES[options.only]] if options.only else TABLES.values():
+    for table in [TABLES[options.only]] if options.only else USUAL.values():
         print(f"\n{_line(table.HEADER)}\n{'|---' * len(table.HEADER)}|")
         for row in table.rows(options.repeats):
             print(_line(row), flush=True)

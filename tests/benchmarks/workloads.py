@@ -50,3 +50,13 @@ COMMANDS = {
     "run own-simulator": 60,
     "run pump-station": 60,
 }
+
+# The least cost known for a study, and how many seeds to search it with.
+SEARCHES = {
+    "k-of-n-schedule": (4553.2, 10),
+    "hard-soft-schedule": (3359, 10),
+    "k-of-n-inspection": (1493.0, 1),
+    "k-of-n-preventive": (1664.7, 1),
+    "hard-soft": (3641, 1),
+    "hard-soft-preventive": (15310, 1),
+}

@@ -1,52 +1,10 @@
 """Every reference value, once: the tests and docs/validation.md are both made from this table.
 
-Published values are those of Sung (2008).
+Published values here are those of Sung (2008). The cases with hidden failures have their own file.
 """
 
-from dataclasses import dataclass, field
-from functools import cached_property
-
-import overhaul
-from validation import exact
-
-
-@dataclass
-class Value:
-    measure: str
-    """A measure, or an expression of measures."""
-    independent: str
-    """With the digits that are known, and `± standard error` if it was simulated."""
-    published: str = ""
-    reason: str = ""
-    """The key of a reason, where the published value differs."""
-
-    @property
-    def truth(self):
-        return float(self.independent.split(" ± ")[0])
-
-    @property
-    def truth_se(self):
-        return float(self.independent.partition(" ± ")[2] or 0)
-
-
-@dataclass
-class Case:
-    label: str
-    study: str
-    at: dict
-    values: list[Value]
-    replications: int
-    overrides: list[str] = field(default_factory=list)
-    power: float = 0.01
-    """Four standard errors must be less than this share of each value."""
-
-    @cached_property
-    def estimates(self):
-        outputs = [f"+outputs.value_{i}='{value.measure}'" for i, value in enumerate(self.values)]
-        effort = [f"simulation.replications={self.replications}", "cluster=serial"]
-        found = overhaul.evaluate(self.study, [*self.overrides, *effort, *outputs], at=self.at)
-        return [found.measures[f"value_{i}"] for i in range(len(self.values))]
-
+from validation import exact, inspection_cases
+from validation.case import Case, Value
 
 HEADINGS = {
     "four-components": "A1. Availability from cut sets",
@@ -57,6 +15,7 @@ HEADINGS = {
     "two-of-three-engines": "A6. The (τ, T) policy",
     "opportunistic": "A7. Opportunistic trigger ages",
     "load-sharing": "Load sharing",
+    **inspection_cases.HEADINGS,
 }
 REASONS = {
     "noise": "The source simulates twice; one history has a standard deviation of 0.0085.",
@@ -69,6 +28,7 @@ REASONS = {
     "surface": "The published value is a response surface's prediction.",
     "reading": "The source's diagram and downtime rules are not available, and its values are a "
     "surface's predictions. The study file holds our reading.",
+    **inspection_cases.REASONS,
 }
 
 
@@ -159,6 +119,8 @@ CASES = [
 
     Case("Two of three", "load-sharing", {}, [_availability("0.966543")], 2000, power=0.0005),
     Case("Mean life of a pair", "load-sharing", _PAIR, [Value("uptime", "85.6644")], 300_000),
+
+    *inspection_cases.CASES,
 ]
 # fmt: on
 
@@ -168,8 +130,11 @@ OPTIMA = {
     "quasi-renewal": (exact.quasi_renewal, {"T": 3.505}),
     "repair-count": (exact.repair_count, _ks(4, 3, 3, 5)),
     "two-of-three-engines": (exact.two_of_three_engines, {"tau": 335.318, "T": 383.988}),
+    "time-since-fault": (exact.cost_until_detection, {"T": 364.82}),
+    "dispatch": (exact.dispatch_cost_rate, {"T": 2446.6}),
+    "dispatch-opportunistic": (exact.opportunistic_dispatch_cost_rate, {"T": 2100, "T_om": 0}),
 }
-"""For each study, its exact cost rate and the point where that is least."""
+"""For each study, its exact objective and the allowed point where that is least."""
 
 EXPERIMENT = {
     "Box-Behnken": ([], ("15", "0.75 (0.70)", "20.67 (25.20)")),

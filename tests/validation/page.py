@@ -15,8 +15,9 @@ INTRODUCTION = """\
 # Validation
 
 `python tests/validation/page.py` writes this page from `tests/validation/cases.py`, which the tests
-read too. The cases and the published values are from Sung (2008), *Optimal Maintenance of a
-Multi-unit System under Dependencies*; the load-sharing cases are our own.
+read too. Cases A1 to A7 and time-limited dispatch are from Sung (2008), *Optimal Maintenance of a
+Multi-unit System under Dependencies*, and inspection models 1 to 6 from Babishin (2017), each with
+its published values. The load-sharing cases are our own.
 
 An independent value is computed without the engine: exactly, or by a separate simulation where it
 has a ±. Ours is from `overhaul evaluate STUDY`, with the row's settings given by `--at` (or as
@@ -26,8 +27,9 @@ difference from the independent value in standard errors, and the tests require 
 OPTIMA_TEXT = """\
 ## Optima
 
-`overhaul run STUDY` with its defaults. The cost rate at the point that it returns is worked out
-exactly, by `tests/validation/exact.py`.
+`overhaul run STUDY` with its defaults. The objective at the point that it returns is worked out
+exactly, by `tests/validation/exact.py`. Searches without an exact optimum are among the
+[benchmarks](benchmarks.md#searches).
 """
 EXPERIMENT_TEXT = """\
 ## The method's experiment on A7
@@ -86,7 +88,7 @@ def optima(out):
             [f"`{study}`", point_text(best), f"{cost_rate(**best):.6g}", point_text(point), excess]
         )
     yield OPTIMA_TEXT
-    yield table(["Study", "Exact optimum", "Its cost rate", "Found", "Dearer by"], rows)
+    yield table(["Study", "Exact optimum", "Its objective", "Found", "Dearer by"], rows)
     point = searches.optimum_of("opportunistic", out / "opportunistic")
     cost, saving = map(with_error, searches.against_published_policy(point))
     yield (

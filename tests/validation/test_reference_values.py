@@ -12,7 +12,9 @@ def name_of(case):
 @pytest.mark.parametrize("case", CASES, ids=name_of)
 def test_within_four_standard_errors(case):
     for value, estimate in zip(case.values, case.estimates, strict=True):
-        assert_agrees(estimate, value.truth, power=case.power, truth_se=value.truth_se)
+        assert_agrees(
+            estimate, value.truth, power=value.power or case.power, truth_se=value.truth_se
+        )
 
 
 @pytest.mark.parametrize(
