@@ -75,6 +75,22 @@ def test_planned_work_that_blocks_a_phase_is_downtime_and_no_failure():
 
 
 @pytest.mark.parametrize(
+    ("rows", "mfops"), [(((4, "A"), (3, "B")), [0]), (((1, "B"), (3, "A")), [1, 0])]
+)
+def test_planned_work_under_way_does_not_hide_a_failure_at_entry(rows, mfops):
+    parts = {"A": part(NEVER, preventive={"time": 2}), "B": part(2)}
+    rules = {"late": rule({"times": [3]}, "preventive")}
+    source = study(parts, rules, horizon={"cycles": len(mfops)}, mission={"phases": phases(*rows)})
+    assert curve(evaluation(asking(source, MFOPS="mfops")), "MFOPS") == mfops
+
+
+def test_a_failure_repaired_in_the_recovery_does_not_hide_one_at_the_next_entry():
+    parts = {"A": part(3, corrective={"time": 2}), "B": part(2)}
+    mission = {"phases": phases((1, "B"), (3, "A"))}
+    assert means(study(parts, horizon=5.5, mission=mission))["failures"] == 2
+
+
+@pytest.mark.parametrize(
     ("recovery", "each"),
     [({}, 3), ({"work": "in_turn"}, 5), ({"time": 4}, 4), ({"time": 4, "work": "in_turn"}, 5)],
 )

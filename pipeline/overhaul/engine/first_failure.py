@@ -84,6 +84,11 @@ def unit_to_blame(sim: Sim) -> int:
 
 
 @compiled
+def is_down_by_failure(sim: Sim) -> bool:
+    return sim.system_down != 0 and unit_to_blame(sim) != NONE
+
+
+@compiled
 def _shift_planned_work(sim: Sim, step: int) -> None:
     for index in range(sim.n_units):
         unit = unit_at(sim, index)

@@ -16,10 +16,10 @@ from overhaul.engine.compiler import (
     unit_at,
 )
 from overhaul.engine.cycles import notice_renewal
-from overhaul.engine.first_failure import record_system_failure, unit_to_blame
+from overhaul.engine.first_failure import is_down_by_failure, record_system_failure, unit_to_blame
 from overhaul.engine.gauges import gauge_workload
 from overhaul.engine.layout import NONE, Sim
-from overhaul.engine.phases import await_next_entry, put_in_force
+from overhaul.engine.phases import await_next_entry, is_down, put_in_force
 from overhaul.engine.queue import key_of, schedule
 from overhaul.engine.recovery import end_mission_cycle
 from overhaul.engine.trace import note
@@ -30,7 +30,7 @@ def start_missions(sim: Sim) -> None:
     mission = mission_at(sim, 0)
     mission.cycles = mission.cycles_since_restart = mission.cycle_is_complete = 0
     mission.workload = 0.0
-    _begin_cycle(sim, 0)
+    _begin_cycle(sim, False)
 
 
 @compiled
@@ -43,7 +43,7 @@ def on_mission_event(sim: Sim) -> None:
         end_mission_cycle(sim)
     else:
         mission.flown += is_last_phase
-        _enter(sim, (mission.phase + 1) % sim.n_phases, sim.system_down)
+        _enter(sim, (mission.phase + 1) % sim.n_phases, is_down_by_failure(sim))
 
 
 @compiled
@@ -63,21 +63,22 @@ def _resume_if_ready(sim: Sim) -> None:
     if mission.cycles >= mission.last_cycle:
         sim.end_key = key_of(sim, 0.0, 0)
         return
-    _begin_cycle(sim, mission.was_down)
+    # A failure that the recovery put right no longer hides the next one.
+    _begin_cycle(sim, mission.was_down != 0 and is_down(sim, phase_at(sim, mission.phase).gate))
     if sim.tracks_cycles:
         notice_renewal(sim, False)
 
 
 @compiled
-def _begin_cycle(sim: Sim, was_down: int) -> None:
+def _begin_cycle(sim: Sim, had_failed: bool) -> None:
     mission = mission_at(sim, 0)
     mission.recovering, mission.flown, mission.origin = 0, 0, sim.clock
     sim.pauses = mission.pauses_when_down
-    _enter(sim, 0, was_down)
+    _enter(sim, 0, had_failed)
 
 
 @compiled
-def _enter(sim: Sim, phase: int, was_down: int) -> None:
+def _enter(sim: Sim, phase: int, had_failed: bool) -> None:
     mission = mission_at(sim, 0)
     mission.phase = phase
     put_in_force(sim, phase_at(sim, phase).gate)
@@ -85,7 +86,7 @@ def _enter(sim: Sim, phase: int, was_down: int) -> None:
         _set_ageing(sim, phase_at(sim, phase).first_time)
     await_next_entry(sim)
     note(sim, layout.PHASE_BEGAN, NONE, phase, NONE)
-    if sim.system_down and not was_down:
+    if sim.system_down and not had_failed:
         unit = unit_to_blame(sim)
         if unit != NONE:
             sim.failures += 1

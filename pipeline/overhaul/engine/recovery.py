@@ -3,6 +3,7 @@
 import math
 
 from overhaul.engine.compiler import clock_at, compiled, event_at, mission_at
+from overhaul.engine.first_failure import is_down_by_failure
 from overhaul.engine.layout import AT_RECOVERY, NONE, RECOVERY_BEGAN, Sim
 from overhaul.engine.phases import put_in_force
 from overhaul.engine.queue import schedule
@@ -34,7 +35,8 @@ def restart_missions(sim: Sim) -> None:
 @compiled
 def _stand_down(sim: Sim, least_time: float) -> None:
     mission = mission_at(sim, 0)
-    mission.recovering, mission.asleep, mission.was_down = 1, 0, sim.system_down
+    mission.recovering, mission.asleep = 1, 0
+    mission.was_down = is_down_by_failure(sim)
     mission.busy_until = sim.now
     put_in_force(sim, mission.gate)
     sim.pauses = 1
