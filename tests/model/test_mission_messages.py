@@ -24,6 +24,9 @@ PHASES = "system.mission.phases"
         ("four-phase", f"{PHASES}.1.name=1", "'1' names an earlier phase too"),
         ("four-phase", "parameters.alpha_A=1.5", "must be a whole number, 1 or more, or inf"),
         ("four-phase", "system.mission.per_cycle=inf", "needs a system.mission whose per_cycle"),
+        ("four-phase", "system.structure=A", "system.structure: is never in force"),
+        ("aircraft-predictive", "system.mission.recovery.time=5", "a recovery period needs"),
+        ("aircraft-predictive", "+measures.x={recovery_success:5}", "per_cycle is not inf"),
         ("four-phase", "simulation.warm_up=5", "warm_up: has no meaning with a horizon of cycles"),
         ("four-phase", "simulation.horizon=100", "mps needs simulation.horizon: {cycles: ...}"),
         (

@@ -20,6 +20,10 @@ def check_mission(model: Model) -> None:
     needs = "needs a system.mission" + " whose per_cycle is not inf" * (mission is not None)
     if simulation.cycles is not None and not ends:
         raise StudyError(f"a number of cycles {needs}", "simulation.horizon")
+    if mission and not ends and not mission.recovery.time.is_constant(0):
+        raise StudyError(f"a recovery period {needs}", "system.mission.recovery.time")
+    if mission and model.system.structure and all(phase.structure for phase in mission.flown):
+        raise StudyError("is never in force, since every phase has its own", "system.structure")
     for directive in model.directives:
         if directive.rule.when.final and (simulation.cycles or simulation.end_at_failure):
             cause = "needs a horizon that is a time; at the end of a cycle, use 'recovery'"

@@ -97,6 +97,8 @@ class _Builder:
             raise StudyError(f"{kind} needs a system.mission")
         if kind in (*BY_CYCLE, "mpr", "phase_unreliability") and simulation.cycles is None:
             raise StudyError(f"{kind} needs simulation.horizon: {{cycles: ...}}")
+        if kind == "recovery_success" and mission and mission.per_cycle.is_constant(math.inf):
+            raise StudyError("recovery_success needs a system.mission whose per_cycle is not inf")
         if kind == "residual_life" and (has_limit or simulation.cycle):
             raise StudyError("residual_life needs whole lives: simulation.horizon: failure")
         if kind in ("cause_area", "cause_metric", "phase_reliability") and not has_limit:
@@ -165,7 +167,8 @@ class _Builder:
             return _curve(name, cycles, lambda cycle: Measure(survives(cycle), SHARE, trials=_ONE))
         if kind == "mfops":
             return _curve(name, cycles, success)
-        self._require(horizon.node, Constant(len(cycles)), "must cover every cycle of the horizon")
+        complaint = f"must cover every cycle of the horizon, which has more than {len(cycles)}"
+        self._require(horizon.node, Constant(len(cycles)), complaint)
         least = Call("least", tuple(success(Constant(cycle)).node for cycle in cycles))
         return {name: Measure(least, SHARE, trials=_ONE)}
 
@@ -206,8 +209,11 @@ class _Builder:
     def _causes(self, name: str, kind: str) -> dict[str, Measure]:
         self.requested.credits_causes = True
         unit = {"cause_share": "", "cause_area": "{}", "cause_metric": "{}³"}[kind]
+        trials = _ONE if kind == "cause_share" else None
         return {
-            f"{component}.{name}": Measure(Name(f"{COUNTER}{component}.{kind}"), AMOUNT, unit)
+            f"{component}.{name}": Measure(
+                Name(f"{COUNTER}{component}.{kind}"), AMOUNT, unit, trials=trials
+            )
             for component in sorted(self.model.system.components)
         }
 
