@@ -152,6 +152,41 @@ def test_what_has_no_limit_is_said_in_words(requirement, words, verdict, per_his
     assert result.optimum.constraints == verdict
 
 
+def test_a_limit_is_as_fine_at_the_low_end_of_a_log_scale(tmp_path):
+    source = study({"A": part(1, corrective={"time": "repair"})}, horizon="cycle", replications=2)
+    source["variables"] = {"repair": {"low": 1e-9, "high": 10}}
+    source["objective"] = {"maximise": "repair", "subject_to": "downtime <= 1.2345e-6"}
+    point = overhaul.run(source, SERIAL, out=tmp_path).optimum.point
+    assert point["repair"] == pytest.approx(1.2345e-6, rel=1e-4)
+
+
+@pytest.mark.parametrize("per_history", [False, True])
+def test_a_count_that_lands_on_a_strict_limit_does_not_meet_it(per_history, tmp_path):
+    """Lives of L fail at L, 2L, ..., so fewer than 3 come before 100 from L = 100 / 3."""
+    source = study({"A": part("life", corrective={})}, horizon=100, replications=2)
+    source["variables"] = {"life": {"low": 10, "high": 70}}
+    source["objective"] = {"minimise": "life", "subject_to": "failures < 3"}
+    source["objective"]["per_history"] = per_history
+    assert 100 / 3 <= overhaul.run(source, SERIAL, out=tmp_path).optimum.point["life"] < 33.34
+
+
+def test_a_requirement_that_gets_easier_sets_a_history_no_limit(tmp_path):
+    objective = {"maximise": "shift", "subject_to": "x >= 20", "per_history": True}
+    result = overhaul.run(own({"low": 0, "high": 50}, objective, replications=20), out=tmp_path)
+    assert (result.optimum.per_history.limit.infinite, result.optimum.constraints) == (1, "met")
+    assert any("gets easier as shift grows" in warning for warning in result.warnings)
+    assert not any("monotone" in warning for warning in result.warnings)
+
+
+def test_a_complement_or_a_cause_that_was_never_seen_is_a_bound():
+    parts = {"A": part(exponential(1e12))}
+    source = study(parts, horizon=1, replications=1000) | {"measures": {"G": "cause_share"}}
+    source["outputs"] = {"F": "1 - reliability", "dear": "1 - probability(cost < 1)"}
+    found = evaluation(source).measures
+    for name in ("F", "dear", "A.G"):
+        assert (found[name].mean, (1 - found[name].high) ** 1000) == pytest.approx((0, 0.05))
+
+
 def test_each_history_finds_its_own_limit_under_a_drawn_requirement(tmp_path):
     """A life L·E reaches a requirement R, uniform on (1, 3), from L = R / E."""
     objective = {
@@ -188,6 +223,7 @@ def test_each_history_finds_its_own_limit_under_a_drawn_requirement(tmp_path):
         ({"outputs": {"x": "mean(cots)"}}, "did you mean 'cost'?"),
         ({"outputs": {"x": "sd(cost)"}, "distributions": "x"}, "'x' is a statistic"),
         ({"distributions": "sd(cost)"}, "distributions.0: sd() is taken over histories"),
+        ({"objective": {"per_history": {"cost": 1}}}, "per_history.cost: is a measure already"),
         ({"parameters": {"price": "mean(3)"}}, "mean() is taken over histories"),
         (
             {

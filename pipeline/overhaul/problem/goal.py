@@ -16,6 +16,7 @@ from overhaul.problem.statistics import with_statistics_replaced
 from overhaul.space import Array
 from overhaul.study.expressions import (
     Call,
+    Constant,
     Name,
     Node,
     call,
@@ -30,6 +31,7 @@ from overhaul.study.laws import Law
 from overhaul.study.scope import at_key
 
 DRAWN, PER_HISTORY = "~", "objective.per_history"
+_HAIR = Constant(1e-300)
 _MOST_SURFACES_COMBINED = 4  # an expression of more measures gets one surface of its own
 
 
@@ -49,6 +51,10 @@ class Goal:
             for name, law in (objective.per_history or {}).items()
         }
         """What each history of an inverse problem draws for itself."""
+        for name in (
+            name for name in objective.per_history or () if name in self._measures.reported
+        ):
+            raise StudyError("is a measure already; give it another name", f"{PER_HISTORY}.{name}")
         # Statistics become measures first, so that each is reported and can have a surface.
         stated = {f"objective.{s}": getattr(objective, s) for s in ("minimise", "maximise")}
         for key, text in (*stated.items(), *((SUBJECT_TO, x) for x in objective.subject_to)):
@@ -131,7 +137,10 @@ class Goal:
         if condition.function not in INEQUALITIES:
             cause = f"{text!r} is simulated, so it must be an inequality, with <= or >="
             raise StudyError(cause, SUBJECT_TO)
-        return Constraint(text, self._target(minus(*larger_and_smaller(condition)), SUBJECT_TO))
+        margin = minus(*larger_and_smaller(condition))
+        if "=" not in condition.function:  # counts and their quantiles do land on a limit
+            margin = minus(margin, _HAIR)
+        return Constraint(text, self._target(margin, SUBJECT_TO))
 
     def _parsed(self, text: str, key: str) -> Node:
         with at_key(key):

@@ -155,9 +155,19 @@ class Measures:
         alias = self._simulated.get(definition.name) if isinstance(definition, Name) else None
         if alias:
             return replace(alias, curve=None)
-        is_chance = isinstance(node, Call) and node.function == "probability"
+        trials = self._trials_of(node)
         node = with_statistics_replaced(node, self._registered)
-        return Measure(node, SHARE, trials=Constant(1)) if is_chance else Measure(node)
+        return Measure(node, SHARE, trials=trials) if trials else Measure(node)
+
+    def _trials_of(self, node: Node) -> Node | None:
+        """If it is a probability, or one minus a probability."""
+        match node:
+            case Call("probability"):
+                return Constant(1)
+            case Call("+", (Constant(1), Call("negate", (chance,)))):
+                return self._trials_of(chance)
+        chances = (measure for measure in self._simulated.values() if measure.trials)
+        return next((measure.trials for measure in chances if measure.node == node), None)
 
     def _registered(self, statistic: Call) -> Node:
         check_statistic(statistic)

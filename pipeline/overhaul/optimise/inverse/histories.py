@@ -26,7 +26,7 @@ def invert_histories(brief: Brief, meter: Meter) -> Asking[Finding]:
         points = line.points(line.values)
         observed = yield from meter.ask(f"Round {number}", points, batches, names, singly=True)
         margins = np.array([observed.resampled[name] for name in names])
-        last, share = line.crossing(margins)
+        last, share = line.crossing(_from_first_met(margins))
         values = line.at(np.broadcast_to(line.values[:, None], margins.shape[1:]), last, share)
         finding.point = line.points(line.towards_safety(np.median(values, keepdims=True)))[0]
         finding.journal.append(
@@ -47,9 +47,15 @@ def invert_histories(brief: Brief, meter: Meter) -> Asking[Finding]:
         measures={name: line.at(observed.resampled[name], last, share) for name in brief.shown},
         forward=(yield from _forward(brief, meter, plan, line, values, ~(unmet | unbounded))),
     )
-    finding.warnings += _warnings(line, margins, last)
+    finding.warnings += _warnings(line, margins)
     yield from confirm(meter, brief, finding, batches)
     return finding
+
+
+def _from_first_met(margins: Array) -> Array:
+    """A history that fails at the safe end still has a limit, if a later value meets it."""
+    first = (margins >= 0).all(axis=0).argmax(axis=0)
+    return np.where(np.arange(margins.shape[1])[:, None] < first, 0.0, margins)
 
 
 def _refinement(line: Line, last: Array) -> Array:
@@ -84,12 +90,16 @@ def _forward(
     return np.min([observed.resampled[name][np.arange(len(rows)), rows] for name in names], axis=0)
 
 
-def _warnings(line: Line, margins: Array, last: Array) -> list[str]:
+def _warnings(line: Line, margins: Array) -> list[str]:
     holds = np.asarray((margins >= 0).all(axis=0))
+    changes = (holds[1:] != holds[:-1]).sum(axis=0)
+    moves = "grows" if line.sign > 0 else "falls"
+    easing = f"the requirement gets easier as {line.variable.name} {moves}"
     wavering = f"the requirement is not monotone in {line.variable.name}"
     shares = {
         f"no value {line.span()} meets the requirement": np.mean(~holds.any(axis=0)),
         f"every value {line.span()} meets the requirement": np.mean(holds.all(axis=0)),
-        f"{wavering}, and its first limit is taken": np.mean(holds.sum(axis=0) > last + 1),
+        f"{wavering}, and its first limit is taken": np.mean(changes > 1),
+        f"{easing}, so it sets no limit": np.mean((changes == 1) & holds[-1]),
     }
     return [f"{text}, in {100 * x:.3g}% of histories" for text, x in shares.items() if x]

@@ -33,11 +33,15 @@ class Line:
         values = np.linspace(self.values[index], self.values[index + 1], count + 2)[1:-1]
         return np.setdiff1d(self.towards_safety(values), self.values)
 
+    def extent(self, values: Array) -> Array:
+        """What a step is small against: the range, or on a log scale the value itself."""
+        width = self.variable.high - self.variable.low
+        return np.minimum(values, width) if self.variable.log else np.full(len(values), width)
+
     def towards_safety(self, values: Array) -> Array:
-        """Rounded to a millionth of the range or so, and never to the side that may not do."""
+        """Rounded to a millionth of the extent or so, and never to the side that may not do."""
         variable = self.variable
-        digits = 0 if variable.integer else 6 - int(np.log10(variable.high - variable.low) // 1)
-        scale = 10.0**digits
+        scale = 1.0 if variable.integer else 10 ** (6 - np.floor(np.log10(self.extent(values))))
         rounded = self.sign * np.floor(self.sign * values * scale + 1e-6) / scale
         return (
             np.array([float(f"{x:.15g}") for x in rounded.clip(variable.low, variable.high)]) + 0.0
@@ -56,6 +60,7 @@ class Line:
         beyond = margins[:, np.minimum(last + 1, len(self.values) - 1), cases]
         with np.errstate(all="ignore"):
             shares = np.where(beyond >= 0, 1.0, np.nan_to_num(here / (here - beyond))).min(axis=0)
+        shares[shares == 1] = 0  # the next value lands on a strict limit, so it will not do
         is_inside = (last >= 0) & (last < len(self.values) - 1) & (not self.variable.integer)
         return last, np.where(is_inside, shares, 0.0)
 

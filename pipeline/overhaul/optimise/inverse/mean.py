@@ -14,7 +14,7 @@ from overhaul.space import Array
 
 _EACH_ROUND = 5
 _MOST_ROUNDS = 7
-_FINEST = 1e-5  # of the range
+_FINEST = 1e-5  # of the line's extent
 
 
 def invert_mean(brief: Brief, meter: Meter) -> Asking[Finding]:
@@ -99,7 +99,7 @@ class _Search:
         errors = np.array([observed.errors(margin.name)[last] for margin in self.brief.margins])
         within_noise = (steps <= errors)[margins[:, last + 1] < 0].all() and not variable.integer
         gap = abs(values[last + 1] - values[last])
-        return bool(within_noise or gap <= _FINEST * (variable.high - variable.low))
+        return bool(within_noise or gap <= _FINEST * self.line.extent(values)[last])
 
     def _level(self, value: float) -> Asking[int]:
         """As after rounds of surfaces: measure the shift that all values share, and back off."""
