@@ -7,7 +7,7 @@ parameters:
   year: 8760
   crews: 2
   mean_lead_time: 720
-  required_availability: 0.99
+  required_availability: 0.997
 
 variables:
   stock: {low: 1, high: 20, integer: true}
@@ -40,7 +40,7 @@ system:
       order_quantity: order_quantity
       lead_time: {gamma: {shape: 9, scale: mean_lead_time / 9}}
       price: 4000
-      order_cost: 2500
+      order_cost: 600
       carrying_cost: 0.25 * 4000 / year
   crews:
     fitters: {count: crews}
