@@ -1,4 +1,5 @@
-# An illustrative fleet over ten years. It needs 18 of its 20 machines.
+# An illustrative fleet over ten years. It needs 18 of its 20 machines. All start new, so the first
+# planned replacements fall due together, and it is then that stock and crews run short.
 name: fleet-spares
 description: Twenty machines share a stock of spares and two crews; stock, order size and age
 time_unit: hour

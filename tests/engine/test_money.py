@@ -119,6 +119,14 @@ def test_a_job_and_its_share_of_the_members_prices_are_discounted():
     assert found["cost"] == pytest.approx((17 + 6) * worth(30) + (17 + 2) * worth(60))
 
 
+def test_a_job_shares_its_members_prices_per_time_for_as_long_as_it_takes():
+    tasks = {"corrective": {"time": 5, "cost_per_time": 50}, "preventive": {"cost_per_time": 10}}
+    parts = {"a": part(10, **tasks), "b": part(1000, 2, **tasks)}
+    jobs = {"overhaul": {"share": 0.5, "time": "longest"}}
+    given = study(parts, {"all": rule("failure", "overhaul", to="all")}, horizon=20, jobs=jobs)
+    assert means(given)["cost"] == 0.5 * 5 * (50 + 2 * 10)
+
+
 def test_the_present_value_of_a_poisson_process():
     parts = {"a": part(exponential(2), corrective={"cost": 5})}
     discount = {"rate": 0.1, "per": YEAR}

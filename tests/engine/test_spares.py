@@ -155,6 +155,22 @@ def test_a_recovery_period_lasts_until_the_spare_has_come_and_is_fitted():
     assert (found["span"], found["workload"], found["a.spare_wait"]) == (3 * 17, 2, 15)
 
 
+def test_work_in_turn_is_timed_from_its_turn():
+    parts = {"a": part(1000, 2, preventive={"time": 2})}
+    mission = {"length": 10, "recovery": {"work": "in_turn"}}
+    rules = {"renew": rule("recovery", "preventive")}
+    found = means(study(parts, rules, horizon={"cycles": 1}, mission=mission, spares=pool(0, 5)))
+    assert (found["span"], found["a.preventive.time"], found["a.spare_wait"]) == (19, 4, 10)
+
+
+def test_orders_that_overtake_each_other_each_take_their_own_lead_time():
+    """While the stock lasts, the orders on their way are those of an M/G/∞ queue."""
+    spares = pool(200, {"lognormal": {"mean": 50, "sd": 40}})
+    parts = {"a": repaired(exponential(1), 0)}
+    found = measures(study(parts, horizon=2000, warm_up=1000, replications=100, spares=spares))
+    assert_agrees(found["shelf.mean_stock"], 200 - 50, power=0.005)
+
+
 def test_longer_lead_times_never_raise_availability_on_the_same_draws():
     found = [
         means("socket", "simulation.replications=200", distance=600, lead_time=time)["availability"]

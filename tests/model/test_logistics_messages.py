@@ -91,3 +91,10 @@ def test_a_history_that_waits_for_ever_says_for_what():
     given = plant({"cycles": 9}, spares=spares, mission={"length": 12})
     with pytest.raises(StudyError, match="'pump' waits for a spare that is never ordered"):
         overhaul.evaluate(given, ["cluster=serial"])
+
+
+def test_a_pool_or_a_crew_that_nothing_uses_gets_a_warning():
+    given = study({"pump": part(10)}, horizon=20, spares={"shelf": SHELF}, crews={"fitters": {}})
+    warnings = " ".join(overhaul.check(given).warnings)
+    assert "the crew 'fitters' has nothing to do" in warnings
+    assert "the pool 'shelf' is never drawn on" in warnings

@@ -46,6 +46,7 @@ def _callable_from_kernel(function: Function, inline: bool) -> Function:
         flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.forceinline, flags.error_model, flags.nrt = inline, "numpy", False
+        flags.no_rewrites = True  # they are for arrays, and take a tenth of the time to compile
         target = registry.cpu_target
         contexts = target.typing_context, target.target_context
         return compiler.compile_extra(

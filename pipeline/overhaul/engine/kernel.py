@@ -1,5 +1,6 @@
 """The engine's entry point: tables in, sums per batch out."""
 
+import gc
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -95,7 +96,11 @@ def _compiled() -> Callable[..., None]:
     jit = numba.njit(signature, nogil=True, error_model="numpy", cache=folder is not None)
     # Set for this one function, so that a user's own Numba code keeps its own cache.
     usual, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, str(folder)
+    was_collecting = gc.isenabled()
+    gc.disable()  # the compiler keeps nearly all that it makes, so a scan finds little
     try:
         return jit(_run_batches)
     finally:
+        if was_collecting:
+            gc.enable()
         _CONFIG.CACHE_DIR = usual

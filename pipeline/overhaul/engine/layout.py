@@ -163,8 +163,9 @@ ORDER = _record(
     first_target last_target first_follower last_follower  queued
     """
 )
-# `tally` counts a job's members found working, and the next tally those found failed. The
-# followers are the orders for when an inspection finds nothing wrong with the unit.
+# `tally` counts a job's members found working, and the next tally those found failed; with
+# tickets, two more add up their time in it. The followers are the orders for when an inspection
+# finds nothing wrong with the unit.
 TARGET = _record(
     "unit task otherwise tally task_if_working task_if_failed first_follower last_follower  chosen"
 )
@@ -200,9 +201,12 @@ SURVIVES_TIME, LIFE_BEYOND, SURVIVES_CYCLES, SURVIVES_PHASES, PHASE_IS_UP, WORKL
 GAUGE = _record("kind tally gate", "value")
 
 # Where tasks may wait or are timed, each task has a need and each unit a ticket, in the same row.
-# `call` tells one start of a job from the next.
+# `call` tells one start of a job from the next. `share_tally` adds up a member's time in a job.
 NEED = _record(
-    "crew work_tally in_place_tally  last_member", "priority in_place", "call", stream=STREAM
+    "crew work_tally in_place_tally  last_member share_tally",
+    "priority in_place",
+    "call",
+    stream=STREAM,
 )
 IDLE, CALLED, AWAITS_SPARE, AWAITS_CREW, AT_WORK = range(5)
 NO_SPARE, SPARE_CLAIMED, SPARE_IN_HAND = range(3)
@@ -211,6 +215,7 @@ TICKET = _record(
     ints="""
         pool wait_tally
         task stage spare spares_missing leader next_member ahead behind queued last_noted
+        share_tally
     """,
     reals="duration since worth priority",
 )

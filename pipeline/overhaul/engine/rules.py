@@ -8,6 +8,7 @@ from overhaul.engine.compiler import (
     compiled,
     inlined,
     link_at,
+    need_at,
     order_at,
     tally_at,
     target_at,
@@ -132,6 +133,8 @@ def _start_chosen(sim: Sim, order: Row) -> None:
             job_started, duration, effect = True, _begin(sim, order, task, NONE), draw_effect(task)
         tally_at(sim, target.tally + unit.failed).value += 1
         discount_now(sim, target.tally + unit.failed, 1.0)
+        if sim.n_needs:
+            need_at(sim, order.job).share_tally = target.tally + 2 + unit.failed
         if effect == INSPECT:
             _inspect(sim, order, index, duration)
         else:

@@ -36,7 +36,9 @@ def open_ticket(sim: Sim, unit: Row, duration: float) -> None:
     ticket.since, ticket.worth = sim.now, worth_at(sim, sim.now)
     ticket.leader, ticket.next_member = unit.index, NONE
     ticket.spare, ticket.spares_missing, ticket.last_noted = layout.NO_SPARE, 0, 0
-    if task_at(sim, unit.task).is_job and need.call == sim.orders_started:
+    is_job = task_at(sim, unit.task).is_job
+    ticket.share_tally = need.share_tally if is_job else NONE
+    if is_job and need.call == sim.orders_started:
         last = ticket_at(sim, need.last_member)
         ticket.leader, last.next_member = last.leader, unit.index
     elif not ticket.queued:
@@ -137,11 +139,11 @@ def _begin_work(sim: Sim, leader: int, resource: int, busy: int) -> None:
     _enter_stage(sim, leader, AT_WORK)
     duration = ticket_at(sim, leader).duration
     until_done = take_on_delayed_work(sim, duration) if sim.n_phases else duration
-    ticket_at(sim, leader).since += until_done - duration  # its turn may come later
     index = leader
     while index != NONE:
         schedule(sim, index, sim.now + until_done, index)
         ticket = ticket_at(sim, index)
+        ticket.since += until_done - duration  # its turn may come later
         if ticket.spare == layout.SPARE_IN_HAND:
             tally_at(sim, pool_at(sim, ticket.pool).tally + layout.SPARES_USED).value += 1
         index = ticket.next_member
@@ -187,7 +189,9 @@ def book_stage(sim: Sim, index: int) -> None:
     spent, ticket.since = max(sim.now - ticket.since, 0.0), max(ticket.since, sim.now)
     if ticket.stage in (AWAITS_SPARE, AWAITS_CREW):
         book(sim, ticket.wait_tally + (ticket.stage == AWAITS_CREW), spent, ticket.worth)
-    elif ticket.stage == AT_WORK and ticket.leader == index:
+    if ticket.stage == AT_WORK and ticket.share_tally != NONE:
+        book(sim, ticket.share_tally, spent, ticket.worth)
+    if ticket.stage == AT_WORK and ticket.leader == index:
         need = need_at(sim, ticket.task)
         if need.work_tally != NONE:
             book(sim, need.work_tally, spent, ticket.worth)

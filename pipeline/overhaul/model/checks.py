@@ -12,7 +12,7 @@ from overhaul.model.logistics_counts import WAITS
 from overhaul.model.mission_checks import check_mission, starting_age_checks
 from overhaul.model.model import Model
 from overhaul.model.money import check_money, money_requirements
-from overhaul.model.resources import check_resources, resource_requirements
+from overhaul.model.resources import check_resources, idle_resources, resource_requirements
 from overhaul.model.schedules import schedule_requirements
 from overhaul.model.state import counted_components, reads_state
 from overhaul.model.structure import structure_checks
@@ -73,6 +73,7 @@ def check_model(model: Model) -> list[str]:
     check_money(model)
     warnings = check_together(model.directives, system)
     warnings += check_inspections(model)
+    warnings += idle_resources(model)
     if left_out := _without_consequence(model):
         listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
         warnings.append(f"not in system.structure, so never a cause of downtime: {listed}")

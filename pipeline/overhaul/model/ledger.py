@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from overhaul.errors import StudyError
-from overhaul.model.logistics_counts import logistics_counts
+from overhaul.model.logistics_counts import has_tickets, logistics_counts
 from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
 from overhaul.model.money import PRESENT, SYSTEM, Cost, costs_of_charges, measure_of, periods_of
@@ -13,6 +13,8 @@ from overhaul.model.state import price_terms, reads_state
 from overhaul.study.expressions import Constant, Name, Node, call, minus, to_text
 from overhaul.study.requests import CAUSES
 from overhaul.study.system import Effect, Task
+
+_OWN_TASKS = (("working", "preventive"), ("failed", "corrective"))  # of a job's member
 
 
 @dataclass
@@ -132,10 +134,11 @@ def only_replaced(model: Model, component: str) -> bool:
 
 def _count_job_members(model: Model, ledger: Ledger) -> None:
     members = {(d.job, name) for d in model.directives if d.job for name in d.actions}
+    are_timed = has_tickets(model.system)
     for job_name, name in sorted(members):
         job, tasks = model.system.jobs[job_name], model.system.components[name].tasks
         has_share, key = not job.share.is_constant(0), f"system.jobs.{job_name}"
-        for state, task in (("working", "preventive"), ("failed", "corrective")):
+        for state, task in _OWN_TASKS:
             if (has_share or job.takes_longest) and task not in tasks:
                 cause = f"goes by its members' own tasks, and {name!r} has no task {task!r}"
                 raise StudyError(cause, key)
@@ -143,6 +146,10 @@ def _count_job_members(model: Model, ledger: Ledger) -> None:
                 raise StudyError(f"cannot share {tasks[task].cost.key}, which varies", key)
             price = call("*", job.share.node, tasks[task].cost.node) if has_share else Constant(0)
             ledger.count(f"{job_name}.{name}.{state}", price)
+        for state, task in _OWN_TASKS if are_timed else ():
+            rate = tasks[task].cost_per_time if has_share else None
+            price = call("*", job.share.node, rate.node) if rate else Constant(0)
+            ledger.count(f"{job_name}.{name}.{state}.time", price, "work")
 
 
 def _count_logistics(model: Model, ledger: Ledger) -> None:

@@ -32,6 +32,10 @@ def is_timed(task: Task, system: System) -> bool:
     return task.cost_per_time is not None or bool(system.spares or system.crews)
 
 
+def has_tickets(system: System) -> bool:
+    return any(is_timed(task, system) for _, _, task in system.all_tasks())
+
+
 def logistics_counts(model: Model) -> Counts:
     system, counts = model.system, Counts()
     if system.spares or system.crews:

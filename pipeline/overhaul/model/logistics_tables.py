@@ -5,7 +5,7 @@ import math
 from overhaul.engine.layout import NONE
 from overhaul.model.draft import Draft, stream
 from overhaul.model.laws import law_row
-from overhaul.model.logistics_counts import IN_PLACE, WORK_TIME, is_timed
+from overhaul.model.logistics_counts import IN_PLACE, WORK_TIME, has_tickets
 from overhaul.model.money import PRESENT, periods_of
 from overhaul.model.resources import most_open_orders, reorder_level, resources_of
 from overhaul.study.expressions import evaluate
@@ -24,7 +24,7 @@ def add_logistics(draft: Draft) -> None:
             tally=draft.ledger.counters[f"{name}.busy"],
             resource=draft.labels.resources.index(name),
         )
-    if any(is_timed(task, system) for _, _, task in system.all_tasks()):
+    if has_tickets(system):
         _add_tickets(draft)
 
 

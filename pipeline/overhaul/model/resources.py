@@ -127,6 +127,19 @@ def check_resources(model: Model) -> None:
         raise StudyError(cause, "system.crews")
 
 
+def idle_resources(model: Model) -> Iterator[str]:
+    """Warnings. Under another policy, a job might use them."""
+    system, resources = model.system, resources_of(model)
+    for name in sorted(system.crews.keys() - {*resources.crews.values()}):
+        yield f"the crew {name!r} has nothing to do: its components have no task that needs one"
+    replaced = set()
+    for owner, name, task in system.all_tasks():
+        if task.effect.chosen in ("replace", "perfect"):
+            replaced |= members_of(model, name) if owner is None else {owner}
+    for name in sorted(system.spares.keys() - {resources.pools.get(part) for part in replaced}):
+        yield f"the pool {name!r} is never drawn on: no task replaces one of its components"
+
+
 def _may_have_crew(model: Model, resources: Resources, owner: Owner, task: str) -> bool:
     """A job that this policy never starts has no members to go by."""
     is_idle_job = owner is None and not members_of(model, task)
