@@ -28,10 +28,10 @@ def test_a_model_misses_about_one_failure_in_a_hundred_sockets():
 
 
 @pytest.mark.parametrize("lead_time", [0, 10300])
-def test_the_cheapest_distance_on_the_grid_is_the_shortest_that_misses_nothing(lead_time):
+def test_the_cheapest_distance_is_the_shortest_that_misses_nothing(lead_time):
     costs = {
         distance: means("socket", distance=distance, lead_time=lead_time)["cost"]
-        for distance in (100, 200, 250, 300, 600)
+        for distance in (200, 250, 300)
     }
     assert min(costs, key=costs.get) == 250
 

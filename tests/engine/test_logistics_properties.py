@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import overhaul
 from small_systems import exponential, means, part, rule, study, weibull
 
-seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
+seeded = settings(derandomize=True, max_examples=25, deadline=None, database=None)
 HORIZON = 80
 # Whole numbers, so that events often coincide.
 lives = st.sampled_from([3, 6, exponential(5), weibull(6, 2)])

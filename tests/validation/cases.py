@@ -3,7 +3,7 @@
 Published values here are those of Sung (2008). The cases with hidden failures have their own file.
 """
 
-from validation import exact, inspection_cases
+from validation import exact, inspection_cases, socket_cases
 from validation.case import Case, Value
 
 HEADINGS = {
@@ -16,6 +16,7 @@ HEADINGS = {
     "opportunistic": "A7. Opportunistic trigger ages",
     "load-sharing": "Load sharing",
     **inspection_cases.HEADINGS,
+    **socket_cases.HEADINGS,
 }
 REASONS = {
     "noise": "The source simulates twice; one history has a standard deviation of 0.0085.",
@@ -121,6 +122,7 @@ CASES = [
     Case("Mean life of a pair", "load-sharing", _PAIR, [Value("uptime", "85.6644")], 300_000),
 
     *inspection_cases.CASES,
+    *socket_cases.CASES,
 ]
 # fmt: on
 

@@ -17,7 +17,7 @@ INTRODUCTION = """\
 `python tests/validation/page.py` writes this page from `tests/validation/cases.py`, which the tests
 read too. Cases A1 to A7 and time-limited dispatch are from Sung (2008), *Optimal Maintenance of a
 Multi-unit System under Dependencies*, and inspection models 1 to 6 from Babishin (2017), each with
-its published values. The load-sharing cases are our own.
+its published values. The socket is after Jazouli (2011), and the load-sharing cases are our own.
 
 An independent value is computed without the engine: exactly, or by a separate simulation where it
 has a ±. Ours is from `overhaul evaluate STUDY`, with the row's settings given by `--at` (or as
@@ -46,6 +46,8 @@ def table(header, rows):
 
 
 def with_error(estimate):
+    if estimate.se == 0:
+        return f"{estimate.mean:g} in every history"
     digits = max(1 - math.floor(math.log10(estimate.se)), 0)
     return f"{estimate.mean:.{digits}f} ± {estimate.se:.{digits}f}"
 

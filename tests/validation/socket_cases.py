@@ -6,21 +6,30 @@ The source leaves out several inputs, so none of these has a published counterpa
 from validation.case import Case, Value
 
 HEADINGS = {"socket": "A socket with its own spares, after Jazouli (2011)"}
-REASONS = {}
 _ROUNDED = " ± 0.004"  # counts are known to two decimals, from 100,000 histories
 _UNSCHEDULED, _FIXED, _MODEL = (
     f"policy={name}" for name in ("run_to_failure", "age", "model_based")
 )
+_ROI = "(unscheduled.cost - cost) / investment"
 
 
 def _case(label, at, overrides, availability, cost, counts, *more):
-    """A count of 0 has no standard error, so `tests/test_logistics_studies.py` has those."""
+    """The counts that are 0, or nearly, are in `tests/test_logistics_studies.py`."""
     names = ("socket.corrective", "socket.preventive", "shelf.orders")
     values = [Value("100 * availability", availability), Value("cost", cost), *more]
     values += [
-        Value(n, c + _ROUNDED) for n, c in zip(names, counts.split(), strict=True) if c != "-"
+        Value(n, c + _ROUNDED, power=0.06)
+        for n, c in zip(names, counts.split(), strict=True)
+        if c != "-"
     ]
-    return Case(label, "socket", at, values, 100_000, overrides, power=0.08)
+    return Case(label, "socket", at, values, 100_000, overrides)
+
+
+def _return(label, at, overrides, mean, *more):
+    """Against unscheduled maintenance on the same lives, socket by socket."""
+    baseline = "+scenarios.unscheduled.policy=run_to_failure"
+    values = [Value(f"mean({_ROI})", mean), *more]
+    return Case(label, "socket", at, values, 20_000, [*overrides, baseline], power=0.015)
 
 
 # fmt: off
@@ -38,5 +47,9 @@ CASES = [
           "14.97 - 3.00"),
     _case("Data-driven", {"distance": 600, "lead_time": 0}, [], "99.9771 ± 0.0001", "295667 ± 69",
           "- 15.98 1.62"),
+    _return("Return on investment", {"distance": 600}, [], "98.66 ± 0.13",
+            Value(f"probability({_ROI} > 0)", "0.987 ± 0.0005")),
+    _return("", {"distance": 200}, [], "108.31 ± 0.11"),
+    _return("", {"margin": 400}, [_MODEL], "105.34 ± 0.12"),
 ]
 # fmt: on
