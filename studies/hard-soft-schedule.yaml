@@ -79,7 +79,7 @@ policy:
 
 simulation:
   horizon: 12
-  replications: 10000
+  replications: 20000
 
 objective:
   minimise: cost

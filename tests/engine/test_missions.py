@@ -289,3 +289,14 @@ def test_a_hidden_backup_inspected_between_missions_against_a_markov_chain():
                 assert_agrees(result.curves["Q"][flown], 1 - state.sum() / entering, power=0.08)
         assert_agrees(result.curves["R"][cycle], state.sum(), power=0.01)
         state = np.array([state[0] + detection * state[2], 0, (1 - detection) * state[2], 0])
+
+
+def test_a_warning_that_falls_due_during_an_inspection_is_made_afresh():
+    look = {"effect": "inspect", "time": 1}
+    parts = {"A": part(weibull(10, 2), corrective={}, preventive={}, look=look) | {"hidden": True}}
+    rules = {
+        "check": rule({"every": 3}, "look"),
+        "warned": rule({"system_warning": {"precision": 2}}, "preventive"),
+    }
+    found = means(study(parts, rules, horizon=300, replications=20))
+    assert found["A.failures"] == 0 < found["A.preventive"]

@@ -3,7 +3,7 @@
 Published values here are those of Sung (2008). The cases with hidden failures have their own file.
 """
 
-from validation import exact, inspection_cases, socket_cases
+from validation import exact, inspection_cases, mission_cases, socket_cases
 from validation.case import Case, Value
 
 HEADINGS = {
@@ -16,6 +16,7 @@ HEADINGS = {
     "opportunistic": "A7. Opportunistic trigger ages",
     "load-sharing": "Load sharing",
     **inspection_cases.HEADINGS,
+    **mission_cases.HEADINGS,
     **socket_cases.HEADINGS,
 }
 REASONS = {
@@ -30,6 +31,7 @@ REASONS = {
     "reading": "The source's diagram and downtime rules are not available, and its values are a "
     "surface's predictions. The study file holds our reading.",
     **inspection_cases.REASONS,
+    **mission_cases.REASONS,
 }
 
 
@@ -122,6 +124,7 @@ CASES = [
     Case("Mean life of a pair", "load-sharing", _PAIR, [Value("uptime", "85.6644")], 300_000),
 
     *inspection_cases.CASES,
+    *mission_cases.CASES,
     *socket_cases.CASES,
 ]
 # fmt: on

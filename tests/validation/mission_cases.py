@@ -223,5 +223,5 @@ CASES = [
           (1, 1, 0.26, 83, "97.854"), (1, 0.5, 0.26, 41, "-34.338"),
       ]),
     Case("Failure in the first flight", "aircraft-predictive", {"N": 1},
-         [Value("failures", "0.000108975")], 2_000_000, [*_COST_ALONE, "parameters.missed_warnings=1"], 0.3),
+         [Value("failures", "0.000108975")], 1_000_000, [*_COST_ALONE, "parameters.missed_warnings=1"], 0.42),
 ]

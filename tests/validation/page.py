@@ -3,12 +3,14 @@
 import math
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[0] = str(TESTS)
 
-from validation import searches  # noqa: E402
+from validation import inverse_cases, searches  # noqa: E402
 from validation.cases import CASES, EXPERIMENT, HEADINGS, OPTIMA, REASONS  # noqa: E402
 
 INTRODUCTION = """\
@@ -17,7 +19,8 @@ INTRODUCTION = """\
 `python tests/validation/page.py` writes this page from `tests/validation/cases.py`, which the tests
 read too. Cases A1 to A7 and time-limited dispatch are from Sung (2008), *Optimal Maintenance of a
 Multi-unit System under Dependencies*, and inspection models 1 to 6 from Babishin (2017), each with
-its published values. The socket is after Jazouli (2011), and the load-sharing cases are our own.
+its published values. The MFOP cases are from Bellocchio (2018), the aircraft from Srivastava and Rani
+(2024) and the socket after Jazouli (2011). The load-sharing cases are our own.
 
 An independent value is computed without the engine: exactly, or by a separate simulation where it
 has a ±. Ours is from `overhaul evaluate STUDY`, with the row's settings given by `--at` (or as
@@ -116,10 +119,30 @@ def experiment(out):
     yield table([*header, "Its cost rate"], rows)
 
 
+def inverse_problems():
+    yield "## The socket: return on investment and inverse problems\n"
+    for title, group in inverse_cases.GROUPS.items():
+        rows = []
+        for row in group():
+            z = (row.ours - row.truth) / math.hypot(row.se, row.truth_se)
+            independent = f"{row.truth:.10g} ± {row.truth_se:.5f}".rstrip("0").rstrip(".")
+            ours = with_error(SimpleNamespace(mean=row.ours, se=row.se))
+            rows.append([row.label, row.published or "–", independent, ours, f"{z:+.1f}"])
+        yield f"{title}:\n"
+        yield table(["Quantity", "Published", "Independent", "Ours", "z"], rows)
+    yield "".join(f"{n}. {reason}\n" for n, reason in enumerate(inverse_cases.REASONS, 1))
+
+
+def written(part, *arguments):
+    return list(part(*arguments))
+
+
 def main():
-    with tempfile.TemporaryDirectory() as folder:
-        values = [part for study in HEADINGS for part in section(study)]
-        parts = [INTRODUCTION, *values, *optima(Path(folder)), *experiment(Path(folder))]
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor() as pool:
+        runs = [pool.submit(written, part, Path(folder)) for part in (optima, experiment)]
+        values = [pool.submit(written, section, study) for study in HEADINGS]
+        values.append(pool.submit(written, inverse_problems))
+        parts = [INTRODUCTION, *(part for done in (*values, *runs) for part in done.result())]
     (TESTS.parent / "docs" / "validation.md").write_text("\n".join(parts), encoding="utf-8")
 
 

@@ -111,6 +111,8 @@ def _reach_hidden(sim: Sim, unit: Row, task: int, effect: int, rule: int) -> Non
 def complete_task(sim: Sim, unit: Row) -> None:
     if has_extras(sim) and unit.effect == INSPECT:
         end_inspection(sim, unit)
+        if sim.prognosis_rank:
+            notice_renewal(sim, True)
         return
     if has_extras(sim) and sim.n_tickets:
         close_ticket(sim, unit.index)

@@ -19,6 +19,7 @@ from overhaul.surrogate.surface import Surface
 _NEAR = 4.0  # standard errors within which a constraint may turn out to bind
 _WITHIN_NOISE = 1.5  # times the noise about a plane: no evidence against a surface
 _FAR_PAST_NOISE = 4.0
+_WORTH_SHOWING = 0.9  # adjusted R²
 _CLEAR_SIGNAL = 10.0
 _EDGE = 0.02  # of the range fitted
 
@@ -128,6 +129,12 @@ class Fit:
                 "constraint is infinite or 0/0 there"
             )
         return finding
+
+    def describe(self, finding: Finding) -> None:
+        """Give what was found without surfaces those that follow its points well."""
+        surfaces = self.finding(finding.point).surfaces
+        finding.surfaces = {n: s for n, s in surfaces.items() if s.adjusted_r2 >= _WORTH_SHOWING}
+        finding.matrix = self.matrix
 
     def _surface(self, name: str) -> Surface:
         brief, means = self.brief, self.observed.means(name)

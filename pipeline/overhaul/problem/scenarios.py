@@ -15,6 +15,7 @@ from overhaul.study.schema import Study
 from overhaul.study.scope import check_identifier
 
 _SECTIONS = ("parameters", "system", "policy", "simulator", "measures", "simulation")
+_OWNERS_OF_MEASURES = ("components", "jobs", "shocks", "spares", "crews", "charges")
 _SPANS = {"horizon", "warm_up", "end_at_failure"}
 
 
@@ -27,7 +28,7 @@ def bind_scenarios(
     for name, changes in sorted(study.scenarios.items()):
         check_identifier(name, "scenarios")
         system = study.system
-        if system and any(name in part for part in (system.components, system.jobs, system.shocks)):
+        if system and any(name in getattr(system, section) for section in _OWNERS_OF_MEASURES):
             raise StudyError(f"{name!r} names a part of the system too", "scenarios")
         try:
             variants[name] = _bind(changes, study, composed, main, at)

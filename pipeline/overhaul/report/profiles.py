@@ -47,6 +47,7 @@ def curve_picture(name: str, points: dict[float, Estimate]) -> str:
         axes = figure.add_subplot(ylabel=printable(name))
         axes.fill_between(list(points), ends[0], ends[2], color=FAINT)
         axes.plot(list(points), ends[1], ".-", color=ACCENT)
+        axes.locator_params(axis="x", integer=all(at.is_integer() for at in points))
         return _data_url(figure)
 
 

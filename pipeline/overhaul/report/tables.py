@@ -67,6 +67,12 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
     """Name, value with its interval, unit, and the surface's prediction."""
     measures = result.optimum.measures if isinstance(result, Result) else result.measures
     predicted = result.optimum.predicted if isinstance(result, Result) else {}
+    curves = result.optimum.curves if isinstance(result, Result) else result.curves
+    measures = measures | {
+        f"{curve}[{repr(at).removesuffix('.0')}]": estimate
+        for curve, points in curves.items()
+        for at, estimate in points.items()
+    }
     rows = []
     for name in names:
         estimate, value, expected = measures.get(name), "", ""
@@ -74,12 +80,17 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
             value = estimate_text(estimate)
         if name in predicted and isinstance(result, Result):
             errors = [estimate.se] if estimate else []
-            if name in result.equations:
+            if name in result.equations and not _is_from_simulation(result):
                 errors.append(result.equations[name].cross_validation_error)
             expected = figure(predicted[name], max(errors, default=math.nan))
         if value or expected:
             rows.append([name, value, result.units.get(name, ""), expected])
     return rows
+
+
+def _is_from_simulation(result: Result) -> bool:
+    """Whether the search predicted without surfaces, which then only describe its points."""
+    return bool(result.rounds) and not result.rounds[-1]["forms"]
 
 
 def tie_rows(result: Result) -> Rows:

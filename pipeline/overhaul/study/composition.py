@@ -152,5 +152,15 @@ def _merge_pieces(
             content["design"] = {k: v for k, v in content["design"].items() if k not in foreign}
         for part in reversed(package.split(".") if package else []):
             body = {part: body}
-        content = merged(content, body)
+        content = _without_nulled(merged(content, body), content)
+    return content
+
+
+def _without_nulled(content: dict[str, Any], inherited: dict[str, Any]) -> dict[str, Any]:
+    """A null takes away a name that an earlier file gave, so a parameter can become a variable."""
+    for section in ("parameters", "variables", "measures", "outputs", "scenarios"):
+        names, earlier = content.get(section), inherited.get(section)
+        if isinstance(names, dict) and isinstance(earlier, dict):
+            kept = {name: x for name, x in names.items() if x is not None or name not in earlier}
+            content = content | {section: kept}
     return content

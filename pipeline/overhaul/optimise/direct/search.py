@@ -64,8 +64,7 @@ class _Search:
         finding.tied = ties_with_first(brief, standing)
         if brief.covers_space and not any(isinstance(v, Bits) for v in brief.space.variables):
             everywhere = yield from self.meter.ask("Fitting", finalists, stages.start, brief.names)
-            described = Fit(brief, brief.space, everywhere).finding(finding.point)
-            finding.surfaces, finding.matrix = described.surfaces, described.matrix
+            Fit(brief, brief.space, everywhere).describe(finding)
         yield from confirm(self.meter, brief, finding, standing.batches)
         return finding
 

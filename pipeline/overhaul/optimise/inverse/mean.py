@@ -48,8 +48,7 @@ class _Search:
             name: float(np.interp(value, line.values[order], observed.means(name)[order]))
             for name in brief.shown
         }
-        described = Fit(brief, brief.space, first).finding(finding.point)
-        finding.surfaces, finding.matrix = described.surfaces, described.matrix
+        Fit(brief, brief.space, first).describe(finding)
         meets = violations(brief, observed, [0.0] * len(brief.margins)) == 0
         if meets.all() or not meets.any():
             which = "every" if meets.all() else "no"
