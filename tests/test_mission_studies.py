@@ -3,6 +3,7 @@ import xarray
 
 import overhaul
 from overhaul.report.terminal import summary
+from small_systems import measures, part, rule, study
 from support import assert_agrees
 
 SERIAL = "cluster=serial"
@@ -83,3 +84,15 @@ def test_a_probability_too_small_to_see_is_an_upper_bound(tmp_path):
     assert result.dataset.standard_error.sel(measure="reliability").item() == unseen.se > 0
     assert "< 0.0030 (upper bound)" in summary(result)
     assert result.optimum.constraints == "undecided"
+
+
+@pytest.mark.parametrize(("chance", "is_bound"), [(1, False), (1 - 1e-9, True)])
+def test_only_a_model_without_any_chance_gives_an_exact_probability(chance, is_bound):
+    parts = {"A": part(10, preventive={"effect": {"perfect": chance}})}
+    source = study(parts, {"early": rule({"age": 9}, "preventive")}, horizon=50, replications=100)
+    assert measures(source)["reliability"].is_bound == is_bound
+
+
+def test_no_shipped_study_has_a_warning_of_its_own():
+    found = {s.name: overhaul.check(s.name, [SERIAL]).warnings for s in overhaul.list_studies()}
+    assert {name: warnings for name, warnings in found.items() if warnings} == {}

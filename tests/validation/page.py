@@ -19,8 +19,8 @@ INTRODUCTION = """\
 `python tests/validation/page.py` writes this page from `tests/validation/cases.py`, which the tests
 read too. Cases A1 to A7 and time-limited dispatch are from Sung (2008), *Optimal Maintenance of a
 Multi-unit System under Dependencies*, and inspection models 1 to 6 from Babishin (2017), each with
-its published values. The MFOP cases are from Bellocchio (2018), the aircraft from Srivastava and Rani
-(2024) and the socket after Jazouli (2011). The load-sharing cases are our own.
+its published values. The MFOP cases are from Bellocchio (2018), the aircraft from Srivastava and
+Rani (2024) and the socket after Jazouli (2011). The load-sharing cases are our own.
 
 An independent value is computed without the engine: exactly, or by a separate simulation where it
 has a ±. Ours is from `overhaul evaluate STUDY`, with the row's settings given by `--at` (or as

@@ -28,10 +28,12 @@ from overhaul.study.expressions import (
 )
 from overhaul.study.grammar import parse
 from overhaul.study.laws import Law
+from overhaul.study.quantities import Quantity
 from overhaul.study.scope import at_key
 
 DRAWN, PER_HISTORY = "~", "objective.per_history"
 _HAIR = Constant(1e-300)
+_SHARES_OF_AGE = ("age_reduction", "kijima_1", "kijima_2")
 _MOST_SURFACES_COMBINED = 4  # an expression of more measures gets one surface of its own
 
 
@@ -96,9 +98,9 @@ class Goal:
 
     @property
     def is_random(self) -> bool:
-        """Whether some life or time is drawn from a law, so that no sample is the whole truth."""
+        """Whether the model has a law or a chance, so that no sample is the whole truth."""
         parts = self.problem.engine.model.parts if self.problem.engine else ()
-        return any(isinstance(part, Law) and part.fixed is None for _, part in parts)
+        return any(_is_drawn(key, part) for key, part in parts)
 
     def _stated_objective(self) -> tuple[str, str]:
         objective = self.problem.study.objective
@@ -168,3 +170,10 @@ class Goal:
             return np.zeros(len(matrix)) + evaluate(formula, columns)
 
         return Target(name, inputs, combine)
+
+
+def _is_drawn(key: str, part: object) -> bool:
+    if isinstance(part, Quantity):
+        is_chance = part.domain == "from 0 to 1" and not key.endswith(_SHARES_OF_AGE)
+        return is_chance and not (part.is_constant(0) or part.is_constant(1))
+    return (isinstance(part, Law) and part.fixed is None) or key.endswith(".precision")

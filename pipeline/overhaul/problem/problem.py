@@ -183,6 +183,10 @@ def _idle_parameters(study: Study, composed: Composed, variants: dict[str, Varia
     idle = study.parameters.keys() - composed.words - words_in(composed.content.get("policy"))
     for variant in variants.values():
         idle -= variant.policy_names
+    # A study may set a family's parameter for when that family is chosen.
+    repository = composed.repository
+    for family in repository.get_group_options("policy") if idle else ():
+        idle -= set(repository.body(f"policy/{family}").get("parameters") or ())
     return sorted(idle)
 
 

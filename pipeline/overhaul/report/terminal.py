@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
 from overhaul.report.tables import (
     aligned,
@@ -23,7 +24,6 @@ from overhaul.results import (
     Curves,
     Distribution,
     Evaluation,
-    Event,
     Result,
     ShippedStudy,
     Trace,
@@ -32,25 +32,8 @@ from overhaul.results import (
 _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
 _MOST_TIES = 5
-_ENDINGS = {"finished": "ends", "dropped": "is dropped", "in_vain": "has no effect"}
 _MOST_CURVE_POINTS = 12
 _LONGEST_EQUATION = 400
-_BLOWS = {"failed": "fails", "failed_hidden": "fails unnoticed", "shock": "shock strikes"}
-_LOGISTICS = {
-    "ordered": ("order placed", "{resource}: {level} in stock"),
-    "delivered": ("order delivered", "{resource}: {level} in stock"),
-    "spare_taken": ("gets a spare", "{resource}: {level} in stock"),
-    "spare_returned": ("gives its spare back", "{resource}: {level} in stock"),
-    "in_place": ("needs no spare", "repaired in place"),
-    "waits_for_spare": ("waits for a spare", ""),
-    "waits_for_crew": ("waits for a crew", "{resource}: {level} at work"),
-    "work_began": ("work begins", "{resource}: {level} at work"),
-}
-_FINDINGS = {
-    "found": "finds the failure",
-    "found_working": "finds it working",
-    "missed": "misses the failure",
-}
 
 
 def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) -> str:
@@ -88,9 +71,8 @@ def _run(result: Result) -> Iterator[str]:
     if optimum.tied:
         yield from ("", "Statistically tied with it, and how their objective differs:")
         yield from aligned(tie_rows(result)[:_MOST_TIES])
-        yield from [f"  and {len(optimum.tied) - _MOST_TIES} more"] * (
-            len(optimum.tied) > _MOST_TIES
-        )
+        if len(optimum.tied) > _MOST_TIES:
+            yield f"  and {len(optimum.tied) - _MOST_TIES} more"
     varying = [equation for equation in result.equations.values() if equation.form != "constant"]
     for index, equation in enumerate(varying[:_MOST_EQUATIONS]):
         if index == 0:
@@ -136,9 +118,8 @@ def _check(result: Checked) -> Iterator[str]:
     rows = [["variable", f"{name}: {_range(x)}"] for name, x in result.variables.items()]
     rows += [["objective", result.objective]] * bool(result.objective)
     rows += [["constraint", text] for text in result.constraints]
-    rows += [["design", f"{len(result.design):,} points in the first round"]] * bool(
-        result.variables
-    )
+    if result.variables:
+        rows.append(["design", f"{len(result.design):,} points in the first round"])
     more = ", ..." * (len(result.measures) > _MOST_MEASURES)
     yield from aligned([*rows, ["measures", ", ".join(result.measures[:_MOST_MEASURES]) + more]])
     yield from _warnings(result.warnings)
@@ -153,43 +134,8 @@ def _range(declared: dict[str, Any]) -> str:
     return f"{setting(declared['low'])} to {setting(declared['high'])}{kind}"
 
 
-def _trace(result: Trace) -> Iterator[str]:
-    where = "".join(f", {text}" for text in settings(result.point, {}))
-    yield from (f"{result.name}{where}, replication {result.replication}", "")
-    unit = f" ({result.time_unit})" if result.time_unit else ""
-    rows, was_up = [[f"time{unit}", "component", "event", "cause", "age", "system"]], True
-    for event in result.events:
-        change = "" if event.system_up == was_up else ("up" if event.system_up else "DOWN")
-        age = "" if event.age is None else f"{event.age:.6g}"
-        rows.append([f"{event.time:.7g}", event.component or "", *_told(event), age, change])
-        was_up = event.system_up
-    if result.complete:
-        rows.append([f"{result.end:.7g}", "", "end", "", "", ""])
-    yield from aligned(rows, "")
-    yield from _warnings(result.warnings)
-
-
-def _told(event: Event) -> tuple[str, str]:
-    """What happened, and why."""
-    if event.kind in _LOGISTICS:
-        what, why = _LOGISTICS[event.kind]
-        has_blank = "{" in why and event.resource is None
-        return what, "" if has_blank else why.format(resource=event.resource, level=event.level)
-    if event.kind in _BLOWS:
-        return _BLOWS[event.kind], f"shock {event.rule}" if event.rule else "end of life"
-    if event.kind == "found" and not event.task:
-        return "failure found", "called into service"
-    if event.kind in _FINDINGS:
-        return f"{event.task} {_FINDINGS[event.kind]}", f"rule {event.rule}"
-    if event.kind == "started":
-        return f"{event.task} starts", f"rule {event.rule}" if event.rule else "failure, by default"
-    if event.kind in ("phase", "recovery"):
-        return f"{event.kind} {event.phase} begins" if event.phase else "recovery begins", ""
-    if event.kind in _ENDINGS:
-        return f"{event.task} {_ENDINGS[event.kind]}", f"rule {event.rule}" if event.rule else ""
-    if event.kind == "failed_to_start":
-        return "fails to start", "switch"
-    return event.kind.replace("_", " "), f"rule {event.rule}" if event.rule else ""
+def _trace(result: Trace) -> list[str]:
+    return [*trace_lines(result), *_warnings(result.warnings)]
 
 
 def _warnings(warnings: list[str]) -> list[str]:
