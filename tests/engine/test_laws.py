@@ -47,7 +47,9 @@ AWKWARD = [
     triangular(0, 0, 5),
     triangular(2, 5, 5),
 ]
-every_law = pytest.mark.parametrize(("given", "truth"), ONE_OF_EACH + AWKWARD, ids=str)
+every_law = pytest.mark.parametrize(
+    ("given", "truth"), ONE_OF_EACH + AWKWARD, ids=lambda x: str(x) if isinstance(x, dict) else ""
+)
 CHANCES = [1e-9, 1e-4, 0.02, 0.074, 0.076, 0.3, 0.5, 0.8, 0.93, 0.96, 0.9999]
 
 
@@ -71,7 +73,7 @@ def test_inverse_cumulative_hazard_and_mean(given, truth):
 @pytest.mark.parametrize(
     "shape",
     [(2e-8, 7e-5, 1e-4), (1e-6, 5, 40), (3, 1e-3, 2), (0, 2, 0.5), (0, 2, 0), (2, 0, 1), (2, 1, 0)],
-    ids=str,
+    ids=lambda x: str(x) if isinstance(x, dict) else "",
 )
 def test_hjorth_against_the_integral_of_its_hazard_rate(shape):
     slope, rate, decay = shape
@@ -94,7 +96,11 @@ def test_hjorth_against_the_integral_of_its_hazard_rate(shape):
     assert_agrees(measures(cycle)["span"], mean, power=0.04)
 
 
-@pytest.mark.parametrize("given", [given for given, _ in ONE_OF_EACH[:5]], ids=str)
+@pytest.mark.parametrize(
+    "given",
+    [given for given, _ in ONE_OF_EACH[:5]],
+    ids=lambda x: str(x) if isinstance(x, dict) else "",
+)
 @pytest.mark.parametrize("hazard", [30.0, 700.0, 20_000.0])
 def test_old_age_where_the_survival_chance_underflows(given, hazard):
     law = row_of(given)
@@ -102,7 +108,9 @@ def test_old_age_where_the_survival_chance_underflows(given, hazard):
     assert reached == pytest.approx(hazard, rel=1e-8)
 
 
-@pytest.mark.parametrize(("given", "truth"), ONE_OF_EACH[1:], ids=str)
+@pytest.mark.parametrize(
+    ("given", "truth"), ONE_OF_EACH[1:], ids=lambda x: str(x) if isinstance(x, dict) else ""
+)
 def test_the_age_at_which_the_hazard_rate_reaches_a_limit(given, truth):
     age = truth.ppf(0.4)
     found = laws.time_at_hazard_rate(row_of(given), truth.pdf(age) / truth.sf(age))
@@ -118,7 +126,9 @@ def test_hazard_limits_that_are_never_or_always_reached():
         assert laws.time_at_hazard_rate(row_of(given), 1.01 * peak) == math.inf
 
 
-@pytest.mark.parametrize(("given", "truth"), ONE_OF_EACH, ids=str)
+@pytest.mark.parametrize(
+    ("given", "truth"), ONE_OF_EACH, ids=lambda x: str(x) if isinstance(x, dict) else ""
+)
 def test_the_kernel_draws_lives_and_task_times_from_the_law(given, truth):
     lasting = study({"a": part(given)}, horizon=float(truth.ppf(0.3)), replications=40_000)
     assert_agrees(measures(lasting)["reliability"], 0.7, power=0.02)
