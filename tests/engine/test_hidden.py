@@ -363,3 +363,27 @@ def test_every_history_adds_up(count, needed, period, chance, time, task, repair
     assert found["a.conditional_time_since_fault"] == pytest.approx(np.mean(waits or [0]))
     downtime += sum(40 - since for since in down_since.values())
     assert found["a.downtime"] == pytest.approx(downtime)
+
+
+@pytest.mark.parametrize("time", [0, 2])
+@pytest.mark.parametrize("as_job", [False, True])
+def test_a_second_inspection_passes_over_what_the_first_has_just_found(time, as_job):
+    second = {"test": LOOK | {"time": time, "cost": 5}}
+    valve = part(4, corrective={"time": 1}, glance=LOOK, **({} if as_job else second))
+    parts = {"motor": repaired(10, 0), "valve": valve | {"hidden": True}}
+    rules = {task: rule("failure", task, of="motor", to="valve") for task in ("glance", "test")}
+    found = means(study(parts, rules, horizon=14, jobs=second if as_job else {}))
+    assert (found["valve.corrective"], found["valve.downtime"], found["cost"]) == (1, 11 - 4, 0)
+
+
+@pytest.mark.parametrize("time", [0, 2])
+def test_a_task_without_effect_leaves_a_failure_just_found_its_repair(time):
+    clean = {"effect": "none", "time": time, "cost": 5}
+    valve = part(4, corrective={"time": 1}, clean=clean) | {"hidden": True}
+    rules = {
+        "round": rule({"times": [10]}, "look"),
+        "tidy": rule({"found_working": "round"}, "clean", of="motor", to="valve"),
+    }
+    given = study({"motor": part(100), "valve": valve}, rules, horizon=14, jobs={"look": LOOK})
+    found = means(given)
+    assert (found["valve.corrective"], found["valve.downtime"], found["cost"]) == (1, 11 - 4, 5)

@@ -6,6 +6,7 @@ from overhaul.engine.clocks import set_deadline
 from overhaul.engine.compiler import (
     clock_at,
     compiled,
+    has_extras,
     inlined,
     link_at,
     need_at,
@@ -105,10 +106,16 @@ def _choose(sim: Sim, order: Row) -> int:
             target.chosen = target.task
         else:
             target.chosen = target.otherwise
-        is_known_failed = unit.failed and not unit.unnoticed
-        if is_known_failed and target.chosen >= 0 and task_at(sim, target.chosen).effect == INSPECT:
-            target.chosen = PASS
+        _pass_over_known_failure(sim, target, unit)
     return own
+
+
+@inlined
+def _pass_over_known_failure(sim: Sim, target: Row, unit: Row) -> None:
+    """An inspection has nothing to find in it."""
+    is_known_failed = unit.failed and not unit.unnoticed
+    if is_known_failed and target.chosen >= 0 and task_at(sim, target.chosen).effect == INSPECT:
+        target.chosen = PASS
 
 
 @compiled
@@ -119,6 +126,8 @@ def _start_chosen(sim: Sim, order: Row) -> None:
     for index in range(order.first_target, order.last_target):
         target = target_at(sim, index)
         unit = unit_at(sim, target.unit)
+        if has_extras(sim):
+            _pass_over_known_failure(sim, target, unit)  # another rule may have just found it
         if target.chosen < 0 or not _is_free(sim, unit, order):
             continue
         started = True

@@ -82,10 +82,10 @@ def draw_effect(task: Row) -> int:
 @inlined
 def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: int) -> None:
     """Put the unit under the task. One that will have no effect interrupts nothing."""
+    if has_extras(sim) and effect == NO_EFFECT and _is_spoken_for(unit):
+        note(sim, IN_VAIN, unit.index, task, rule)
+        return
     if has_extras(sim) and unit.task != NONE:
-        if effect == NO_EFFECT:
-            note(sim, IN_VAIN, unit.index, task, rule)
-            return
         note(sim, DROPPED, unit.index, unit.task, rule)
         if sim.n_tickets:
             close_ticket(sim, unit.index)
@@ -98,6 +98,12 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
     note(sim, STARTED, unit.index, task, rule)
     if has_extras(sim) and sim.n_tickets:
         open_ticket(sim, unit, duration)  # which puts off the completion until the work begins
+
+
+@inlined
+def _is_spoken_for(unit: Row) -> bool:
+    """Under a task, or with a known failure whose response is still to come in this instant."""
+    return unit.task != NONE or (unit.queued != 0 and unit.unnoticed == 0)
 
 
 @compiled
