@@ -178,3 +178,10 @@ def test_longer_lead_times_never_raise_availability_on_the_same_draws():
     ]
     assert found == sorted(found, reverse=True)
     assert not math.isclose(found[2], found[3])
+
+
+@pytest.mark.parametrize("quantity", [0, 1])
+def test_an_ample_stock_is_no_obstacle(quantity):
+    shelf = {"of": "a", "stock": 10**9, "order_quantity": quantity, "lead_time": 100}
+    found = means(study({"a": repaired(9, 1)}, horizon=50, spares={"shelf": shelf}))
+    assert (found["shelf.used"], found["shelf.orders"], found["spare_wait"]) == (5, 5 * quantity, 0)

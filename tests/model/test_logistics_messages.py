@@ -44,6 +44,14 @@ def asking(request, horizon=100):
         (plant(spares={"pump": SHELF}), "'pump' is taken under components"),
         (plant("cycle", spares={"shelf": SHELF}), "system.spares: no cycle ever ends"),
         (plant(task={"in_place": 0.5}), "corrective.in_place: no pool holds spares"),
+        (
+            plant(
+                rules={"visit": rule({"every": 9}, "swap", to="valve")},
+                jobs={"swap": {"in_place": 0.5}},
+                spares={"shelf": SHELF},
+            ),
+            "jobs.swap.in_place: no pool holds spares",
+        ),
         (plant(task={"in_place": 2}, spares={"s": SHELF}), "must be from 0 to 1"),
         (
             plant(task={"in_place": 0.5, "effect": "minimal"}, spares={"s": SHELF}),
@@ -98,3 +106,27 @@ def test_a_pool_or_a_crew_that_nothing_uses_gets_a_warning():
     warnings = " ".join(overhaul.check(given).warnings)
     assert "the crew 'fitters' has nothing to do" in warnings
     assert "the pool 'shelf' is never drawn on" in warnings
+
+
+def test_orders_that_pile_up_past_the_limit_stop_the_history():
+    given = stocked(stock=10**7, lead_time=1e9)
+    given["system"]["components"]["pump"]["count"] = 1000
+    given["simulation"]["horizon"] = 20_000
+    with pytest.raises(StudyError, match=r"spares\.shelf: .* orders on their way at time 10010"):
+        overhaul.evaluate(given, ["cluster=serial"])
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (stocked(reorder_level=500), "system.spares.shelf: .* from deliveries to 'shelf'"),
+        (plant(mission={"length": 0.01}), "system.mission: .* from the mission's phases"),
+        (
+            plant(pump={"life": 0.01}, mission={"length": 1e-4, "per_cycle": 10**4}),
+            "system.components.pump: .* from 'pump'",
+        ),
+    ],
+)
+def test_the_limit_on_events_names_their_source(given, words):
+    with pytest.raises(StudyError, match=words):
+        overhaul.evaluate(given, ["cluster=serial", "simulation.max_events=300"])

@@ -285,6 +285,7 @@ NO_NEXT_EVENT = 2
 RULES_DISAGREE = 3  # two rules
 BAD_HAZARD_FACTOR = 4  # a component
 BAD_FORMULA = 5  # the formula's first step
+TOO_MANY_ORDERS = 6  # a pool
 
 # The tallies that every model has. A unit's `tally` counts failures, and the next its downtime.
 SPAN, DOWNTIME, SYSTEM_FAILURES, SURVIVED = range(4)

@@ -3,6 +3,7 @@
 import math
 
 from overhaul.engine import layout
+from overhaul.engine.agenda import stop
 from overhaul.engine.compiler import compiled, shipment_at, tally_at
 from overhaul.engine.discounting import accrue, book, worth_at
 from overhaul.engine.laws import time_exceeded
@@ -25,6 +26,9 @@ def reorder(sim: Sim, pool: Row) -> None:
     while pool.quantity and (
         pool.stock + pool.open_orders * pool.quantity - pool.line.length <= pool.level
     ):
+        if pool.first_shipment + pool.open_orders == pool.last_shipment:
+            stop(sim, layout.TOO_MANY_ORDERS, pool.resource, NONE)
+            return
         _await_shipment(sim, pool, sim.now + time_exceeded(pool.lead_time, uniform(pool.stream)))
         book(sim, pool.tally + layout.ORDERS, 1.0, worth_at(sim, sim.now))
         note_resource(sim, layout.ORDERED, NONE, NONE, pool.resource, pool.stock)

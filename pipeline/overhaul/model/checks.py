@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
-from overhaul.model.directives import NOTHING, check_together, component_names
+from overhaul.model.directives import NOTHING, check_together, component_names, group_of_each
 from overhaul.model.findability import check_inspections
 from overhaul.model.laws import error_requirements, law_requirements
 from overhaul.model.logistics_counts import WAITS
@@ -140,12 +140,7 @@ def _check_horizon(model: Model) -> None:
 def _check_dependence(system: System) -> None:
     for name, shock in system.shocks.items():
         component_names(shock.fails, system, f"system.shocks.{name}.fails")
-    groups: dict[str, str] = {}
-    for name, standby in system.standby.items():
-        key = f"system.standby.{name}.of"
-        for member in component_names(standby.of, system, key):
-            if groups.setdefault(member, name) != name:
-                raise StudyError(f"{member!r} is in the standby group {groups[member]!r} too", key)
+    group_of_each(system.standby, system, "standby", "is in the standby group")
     for component in system.components.values():
         if component.hazard_factor and component.life.fixed:
             raise StudyError("a fixed life has no hazard to scale", component.hazard_factor.key)

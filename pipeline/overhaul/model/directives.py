@@ -7,8 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 from overhaul.errors import StudyError, unknown
 from overhaul.study.expressions import to_text
 from overhaul.study.laws import is_instant
+from overhaul.study.logistics import Pool
 from overhaul.study.policy import Rule
-from overhaul.study.system import System
+from overhaul.study.system import Copula, Standby, System
 
 NOTHING = "nothing"
 FAILURES = ("failure", "system_failure")
@@ -50,6 +51,19 @@ def component_names(listed: Sequence[str], system: System, key: str) -> tuple[st
         if name not in system.components:
             raise StudyError(unknown(name, system.components, "not a component"), key)
     return tuple(dict.fromkeys(listed))
+
+
+def group_of_each(
+    groups: Mapping[str, Standby | Copula | Pool], system: System, section: str, relation: str
+) -> dict[str, str]:
+    """The name of each member's group in this section of the system. None may be in two."""
+    found: dict[str, str] = {}
+    for name, group in groups.items():
+        key = f"system.{section}.{name}.of"
+        for member in component_names(group.of, system, key):
+            if found.setdefault(member, name) != name:
+                raise StudyError(f"{member!r} {relation} {found[member]!r} too", key)
+    return found
 
 
 def directive_of(name: str, rule: Rule, system: System, family: str | None) -> Directive:

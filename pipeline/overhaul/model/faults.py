@@ -6,6 +6,7 @@ from overhaul.engine import layout
 from overhaul.engine.tables import Tables
 from overhaul.errors import StudyError
 from overhaul.model.draft import Labels
+from overhaul.model.resources import TOO_MANY_ORDERS
 
 
 def fault_of(state: Tables, labels: Labels) -> StudyError | None:
@@ -20,6 +21,8 @@ def fault_of(state: Tables, labels: Labels) -> StudyError | None:
         return StudyError(f"is negative {when}", key)
     if sim["fault"] == layout.BAD_FORMULA:
         return StudyError(f"is not a finite number {when}", labels.formulas[culprit])
+    if sim["fault"] == layout.TOO_MANY_ORDERS:
+        return StudyError(f"{TOO_MANY_ORDERS} {when}", f"system.spares.{labels.resources[culprit]}")
     if not sim["fault"]:
         return None
     if sim["ends_with_cycle"]:
@@ -27,16 +30,51 @@ def fault_of(state: Tables, labels: Labels) -> StudyError | None:
     if sim["fault"] == layout.NO_NEXT_EVENT:
         is_stuck = sim["system_down"] and sim["pauses"]
         reason = "the system stays down, and its clock stopped" if is_stuck else "it never fails"
-        if len(waiting := np.flatnonzero(state.rows["tickets"]["spare"] == layout.SPARE_CLAIMED)):
+        tickets = state.rows["tickets"]
+        claims = (tickets["stage"] == layout.AWAITS_SPARE) & (
+            tickets["spare"] == layout.SPARE_CLAIMED
+        )
+        if len(waiting := np.flatnonzero(claims)):
             reason = f"{labels.units[waiting[0]]!r} waits for a spare that is never ordered"
         return StudyError(f"a history has no end: {when} {reason}", "simulation.horizon")
-    busiest = _busiest(state, labels)
+    source, advice, key = _source_of_events(state, labels)
     return StudyError(
         f"a history reached the limit of {sim['max_events']:,} events {when} of "
-        f"{sim['warm_up'] + sim['horizon']:.6g}, most of them from {busiest!r}; check its life, "
-        "task times and rules, or raise simulation.max_events",
-        f"system.components.{busiest}" if busiest in labels.components else "system.shocks",
+        f"{sim['warm_up'] + sim['horizon']:.6g}, most of them from {source}; check {advice}, "
+        "or raise simulation.max_events",
+        key,
     )
+
+
+def _source_of_events(state: Tables, labels: Labels) -> tuple[str, str, str]:
+    """What caused most of them, what to check there, and its key."""
+    half = state.sim[0]["max_events"] / 2
+    for pool in state.rows["pools"]:
+        if state.rows["tallies"]["value"][pool["tally"] + layout.DELIVERIES] > half:
+            name = labels.resources[pool["resource"]]
+            advice = "its reorder_level and order_quantity"
+            return f"deliveries to {name!r}", advice, f"system.spares.{name}"
+    if _most_mission_events(state) > half > _most_other_events(state):
+        return "the mission's phases and cycles", "their lengths", "system.mission"
+    name = _busiest(state, labels)
+    key = f"system.components.{name}" if name in labels.components else "system.shocks"
+    return repr(name), "its life, task times and rules", key
+
+
+def _most_mission_events(state: Tables) -> float:
+    """An upper bound, since the entry of a phase is an event only where it could matter."""
+    if not len(state.rows["missions"]):
+        return 0.0
+    mission, phases = state.rows["missions"][0], len(state.rows["phases"])
+    earlier = mission["cycles"] * (mission["per_cycle"] * phases + 1) if mission["cycles"] else 0
+    return float(earlier + (mission["flown"] + 1) * phases)
+
+
+def _most_other_events(state: Tables) -> float:
+    """A task takes an event to call for it, one to end it, and one more for a crew."""
+    units, tasks, clocks = (state.rows[name] for name in ("units", "tasks", "clocks"))
+    each_task = 3 if len(state.rows["crews"]) else 2
+    return float(units["failures"].sum() + each_task * tasks["starts"].sum() + clocks["step"].sum())
 
 
 def _busiest(state: Tables, labels: Labels) -> str:

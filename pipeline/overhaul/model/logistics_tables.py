@@ -2,6 +2,7 @@
 
 import math
 
+from overhaul import limits
 from overhaul.engine.layout import NONE
 from overhaul.model.draft import Draft, stream
 from overhaul.model.laws import law_row
@@ -31,7 +32,8 @@ def add_logistics(draft: Draft) -> None:
 def _add_pools(draft: Draft) -> None:
     system, point, shipments = draft.model.system, draft.point, 0
     for index, (name, pool) in enumerate(sorted(system.spares.items())):
-        room = max(round(float(evaluate(most_open_orders(system, pool), point))), 1)
+        most = round(float(evaluate(most_open_orders(system, pool), point)))
+        room = min(max(most, 1), limits.OPEN_ORDERS)
         draft.add(
             "pools",
             resource=index,

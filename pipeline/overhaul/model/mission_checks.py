@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from overhaul.errors import StudyError, unknown
-from overhaul.model.directives import component_names
+from overhaul.model.directives import group_of_each
 from overhaul.model.model import Model
 from overhaul.study.expressions import Constant, Node, call, minus
 from overhaul.study.laws import Law
@@ -56,16 +56,10 @@ def _check_starts(model: Model) -> None:
     if aged and model.simulation.cycle:
         key = next(iter(aged.values())).starting_age.key
         raise StudyError("has no meaning with 'horizon: cycle', which starts all new", key)
-    groups: dict[str, str] = {}
-    for name, copula in system.copulas.items():
-        key = f"system.copulas.{name}.of"
-        for member in component_names(copula.of, system, key):
-            if groups.setdefault(member, name) != name:
-                raise StudyError(f"{member!r} is in the copula {groups[member]!r} too", key)
-            if member in aged:
-                raise StudyError(
-                    f"a copula joins new lives, and {member!r} has a starting age", key
-                )
+    copulas = group_of_each(system.copulas, system, "copulas", "is in the copula")
+    for member in sorted(copulas.keys() & aged.keys()):
+        cause = f"a copula joins new lives, and {member!r} has a starting age"
+        raise StudyError(cause, f"system.copulas.{copulas[member]}.of")
 
 
 def _check_warnings(model: Model) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
-from overhaul.model.directives import component_names
+from overhaul.model.directives import component_names, group_of_each
 from overhaul.model.model import Model
 from overhaul.study.expressions import Constant, Node, call, minus, total
 from overhaul.study.laws import is_instant
@@ -15,6 +15,7 @@ from overhaul.study.system import System, Task
 
 Owner = str | None
 """A task's component, or None for a job."""
+TOO_MANY_ORDERS = f"would have more than the limit of {limits.OPEN_ORDERS:,} orders on their way"
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,8 @@ class Resources:
 
 
 def resources_of(model: Model) -> Resources:
-    system, pools = model.system, dict[str, str]()
-    for name, pool in sorted(system.spares.items()):
-        key = f"system.spares.{name}.of"
-        for component in component_names(pool.of, system, key):
-            if pools.setdefault(component, name) != name:
-                raise StudyError(f"{component!r} draws on the pool {pools[component]!r} too", key)
+    system = model.system
+    pools = group_of_each(system.spares, system, "spares", "draws on the pool")
     crews: dict[tuple[Owner, str], str] = {}
     for name in sorted(system.crews):
         for owner, task in _served_by(model, name):
@@ -105,7 +102,7 @@ def check_resources(model: Model) -> None:
             continue
         if task.effect.chosen not in ("replace", "perfect"):
             raise StudyError("only a task that replaces needs a spare", f"{key}.in_place")
-        if not (system.spares if owner is None else owner in resources.pools):
+        if not _may_have_pool(model, resources, owner, name):
             raise StudyError("no pool holds spares for this task", f"{key}.in_place")
     in_jobs = {
         name for directive in model.directives if directive.job for name in directive.actions
@@ -146,12 +143,18 @@ def _may_have_crew(model: Model, resources: Resources, owner: Owner, task: str) 
     return (owner, task) in resources.crews or (is_idle_job and bool(model.system.crews))
 
 
+def _may_have_pool(model: Model, resources: Resources, owner: Owner, task: str) -> bool:
+    components = members_of(model, task) if owner is None else {owner}
+    return not components.isdisjoint(resources.pools) if components else bool(resources.pools)
+
+
 def resource_requirements(system: System) -> Iterator[Requirement]:
     for name, pool in system.spares.items():
         key = f"system.spares.{name}"
-        within = call("<=", most_open_orders(system, pool), Constant(limits.OPEN_ORDERS))
-        complaint = f"could have more than the limit of {limits.OPEN_ORDERS:,} orders on their way"
-        yield Requirement(within, key, complaint)
+        # What the first claim orders. The engine stops a history in which more pile up later.
+        shortfall = minus(reorder_level(pool), pool.stock.node)
+        orders = call("/", shortfall, call("max", pool.order_quantity.node, Constant(1)))
+        yield Requirement(call("<", orders, Constant(limits.OPEN_ORDERS)), key, TOO_MANY_ORDERS)
         for number in (pool.stock, pool.order_quantity):
             within = call("<=", number.node, Constant(limits.STOCK))
             yield Requirement(within, number.key, f"is more than the limit of {limits.STOCK:,}")
