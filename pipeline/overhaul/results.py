@@ -175,8 +175,7 @@ class Result:
         described = {key: plain(getattr(self, key)) for key in keys}
         described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
-            for key in ("measures", "curves", "distributions"):
-                del described["optimum"][key]
+            del described["optimum"]["measures"]
         return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
 
 
