@@ -9,7 +9,10 @@ from support import assert_agrees
 SERIAL = "cluster=serial"
 
 
-@pytest.mark.parametrize(("least", "best"), [(0, [2, 3, 4]), (0.8, [2, 3, 3]), (0.95, [1, 3, 3])])
+@pytest.mark.parametrize(
+    ("least", "best"),
+    [(0, [2, 3, 4]), pytest.param(0.8, [2, 3, 3], marks=pytest.mark.long), (0.95, [1, 3, 3])],
+)
 def test_the_least_downtime_at_each_limit_on_mps(least, best, tmp_path):
     """At 0.8 the best policy is inside by 0.0006, which takes the study's whole effort to see."""
     quick = [] if least == 0.8 else [SERIAL, "simulation.replications=4000"]

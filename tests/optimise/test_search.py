@@ -6,7 +6,9 @@ from known_optima import KNOWN, searched, study_of
 from overhaul import StudyError
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n == "four_parts")) for n in KNOWN]
+)
 def test_default_search_ends_near_the_true_optimum(name):
     known = KNOWN[name]
     finding, used = searched(study_of(name))

@@ -38,6 +38,7 @@ def test_run_ends_within_half_a_percent_of_the_exact_optimum(study, tmp_path):
     assert excess_cost(study, optimum_of(study, tmp_path)) < 0.005
 
 
+@pytest.mark.long
 def test_run_finds_a_policy_no_dearer_than_the_published_one(tmp_path):
     _, saving = against_published_policy(optimum_of("opportunistic", tmp_path))
     assert saving.mean > 0

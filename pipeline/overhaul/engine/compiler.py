@@ -15,7 +15,7 @@ from numba.core import compiler, registry
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, type_callable
 
-from overhaul.engine.layout import TABLES, Row, Sim
+from overhaul.engine.layout import CACHE_LINE, TABLES, Row, Sim
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -131,6 +131,37 @@ def _rows_of(table: str) -> Callable[[Sim, Any], Row]:
 
     return row_at
 
+
+def _prefetch_of(table: str, lines: int) -> Callable[[Sim, Any], None]:
+    """A hint to load a row's first cache lines. It reads nothing, so any index is safe."""
+
+    def prefetch(sim: Sim, index: Any) -> None:
+        pass
+
+    type_callable(prefetch)(lambda context: lambda sim, index: types.none)
+
+    @lower_builtin(prefetch, types.Record, types.Integer)
+    def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (sim_type, index_type), byte, word = (
+            signature.args,
+            ir.IntType(8).as_pointer(),
+            ir.IntType(32),
+        )
+        address = _constant_field(context, builder, sim_type, arguments[0], f"{table}_address")
+        index = context.cast(builder, arguments[1], index_type, types.int64)
+        row = builder.add(address, builder.mul(index, index.type(TABLES[table].itemsize)))
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte], kind)
+        for line in range(lines):
+            start = builder.inttoptr(builder.add(row, row.type(line * CACHE_LINE)), byte)
+            builder.call(hint, [start, word(0), word(3), word(1)])  # to read, into L1, as data
+        return context.get_dummy_value()
+
+    return prefetch
+
+
+prefetch_unit = _prefetch_of("units", 3)
+prefetch_task = _prefetch_of("tasks", 2)
 
 unit_at = _rows_of("units")
 component_at = _rows_of("components")

@@ -64,15 +64,16 @@ def run_history(sim: Sim, key: np.uint64) -> None:
 def _restart_streams(sim: Sim, key: np.uint64) -> None:
     for index in range(sim.n_units):
         restart(unit_at(sim, index).life_stream, key)
-        restart(unit_at(sim, index).remainder_stream, key)
         if has_extras(sim):
+            restart(unit_at(sim, index).remainder_stream, key)
             restart(unit_at(sim, index).detection_stream, key)
         restock(unit_at(sim, index).lives)
     for index in range(sim.n_tasks):
-        restart(task_at(sim, index).time_stream, key)
+        if task_at(sim, index).time.kind != layout.FIXED:
+            restart(task_at(sim, index).time_stream, key)
+            restock(task_at(sim, index).durations)
         if task_at(sim, index).chance > 0:
             restart(task_at(sim, index).chance_stream, key)
-        restock(task_at(sim, index).durations)
     for index in range(sim.n_clocks):
         restart(clock_at(sim, index).interval_stream, key)
         restart(clock_at(sim, index).chance_stream, key)

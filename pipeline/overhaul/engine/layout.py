@@ -247,7 +247,7 @@ MISSION_MOVES = 6
 PROGNOSIS = 7
 DELIVERY = 8
 DISPATCH = 9
-EVENT = _record("kind index alarm task", "due")  # `task` repeats the alarm's
+EVENT = _record("kind index alarm task", "due")  # `task` is the one likely to start
 
 # Consequences, settled at the instant of their cause before any other event.
 RESPOND_TO_FAILURE = 0

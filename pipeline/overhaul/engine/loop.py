@@ -18,6 +18,8 @@ from overhaul.engine.compiler import (
     inlined,
     order_at,
     pool_at,
+    prefetch_task,
+    prefetch_unit,
     standby_at,
     unit_at,
 )
@@ -57,6 +59,9 @@ def _play(sim: Sim, end: float) -> None:
         advance(sim, time)
         rank = rank_of(sim, key)
         event = event_at(sim, rank)
+        # Under way before the branch below, a coin toss, is decided: worth about 4% on W2.
+        prefetch_unit(sim, event.index)
+        prefetch_task(sim, event.task)
         if rank < sim.n_units:  # a completion, known without waiting for its row
             complete_task(sim, unit_at(sim, rank))
         elif event.kind == layout.FAILURE:

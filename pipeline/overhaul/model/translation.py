@@ -80,7 +80,9 @@ def _add_events(draft: Draft) -> Fields:
         rows["clocks"][index]["rank"] = add(layout.CLOCK_STRIKES, index)
     closing_rank = len(rows["events"]) if finals else 0
     for unit in units:
-        rows["units"][unit]["failure_rank"] = add(layout.FAILURE, unit)
+        rows["units"][unit]["failure_rank"] = add(
+            layout.FAILURE, unit, task=rows["units"][unit]["corrective"]
+        )
     # Orders were added for shocks first, then by rule and unit.
     triggers = [(t, index, row) for t in ("alarms", "clocks") for index, row in enumerate(rows[t])]
     for table, index, row in sorted(triggers, key=lambda trigger: trigger[2]["order"]):
