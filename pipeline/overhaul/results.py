@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
+from overhaul.optimise.confirmation import Verdict
 from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
     import xarray
 
-Verdict = Literal["met", "undecided", "violated"]
 Curves = dict[str, dict[float, Estimate]]
 """For each curve, its estimate at each time, cycle, phase or workload."""
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.dataset.batches import SIZES
 from overhaul.space import Array
 
 Z95 = 1.96
@@ -35,11 +34,6 @@ class Estimate:
     @property
     def half_width(self) -> float:
         return (self.high - self.low) / 2
-
-
-def sizes_of(sums: Array) -> NDArray[np.int64]:
-    """The replications in each batch of sums shaped (..., batch, counter)."""
-    return SIZES[: sums.shape[-2]]
 
 
 def resampled_means(sums: Array, sizes: NDArray[np.int64]) -> Array:

@@ -38,6 +38,10 @@ class Model:
         return set().union(*(top.components() for top in self.structures))
 
     @property
+    def foresees(self) -> bool:
+        return any(directive.trigger == "system_warning" for directive in self.directives)
+
+    @property
     def rules(self) -> dict[str, Rule]:
         return {directive.name: directive.rule for directive in self.directives}
 
@@ -146,13 +150,14 @@ def _physics(part: Any) -> Any:
     if isinstance(part, Quantity):
         return to_text(part.node)
     if isinstance(part, Section):
-        described = {
-            field.alias or name: _physics(value)
-            for name, field in type(part).model_fields.items()
-            if (value := getattr(part, name)) is not None
-            and not (isinstance(value, Quantity) and value.role == "price")
-            and (field.is_required() or _physics(value) != _physics(field.default))
-        }
+        described = {}
+        for name, field in type(part).model_fields.items():
+            value = getattr(part, name)
+            if value is None or (isinstance(value, Quantity) and value.role == "price"):
+                continue
+            physics = _physics(value)
+            if field.is_required() or physics != _physics(field.default):
+                described[field.alias or name] = physics
         return described["fixed"] if list(described) == ["fixed"] else described
     if isinstance(part, dict):
         return {name: _physics(value) for name, value in part.items()}

@@ -79,7 +79,7 @@ def add_rules(draft: Draft) -> None:
             if directive.rule.when.final and not draft.model.simulation.cycle:
                 draft.add("clocks", order=order, kind=layout.AT_HORIZON)
     _link_findings(draft, orders)
-    foresees = any(directive.trigger == "system_warning" for directive in directives)
+    foresees = draft.model.foresees
     for name, units in draft.units.items():
         is_plain = only_replaced(draft.model, name) and not (foresees or _is_loaded(draft, name))
         for unit in units:

@@ -29,7 +29,7 @@ def translate(
         "suspends": model.system.suspend or model.system.mission is not None,
         "pauses": model.system.suspend,
         "ends_with_cycle": simulation.cycle,
-        "tracks_cycles": simulation.cycle or _reads_cycle_time(model) or _foresees(model),
+        "tracks_cycles": simulation.cycle or _reads_cycle_time(model) or model.foresees,
         "horizon": simulation.horizon.at(point) if simulation.horizon else math.inf,
         "warm_up": simulation.warm_up.at(point),
         "discount": force_of_discount(draft),
@@ -41,10 +41,6 @@ def translate(
     }
     rows = {name: as_array(draft.rows[name], record) for name, record in layout.TABLES.items()}
     return Tables(as_array([sim], layout.SIM), rows), draft.labels
-
-
-def _foresees(model: Model) -> bool:
-    return any(directive.trigger == "system_warning" for directive in model.directives)
 
 
 def _reads_cycle_time(model: Model) -> bool:
@@ -98,7 +94,7 @@ def _add_events(draft: Draft) -> Fields:
         mission["rank"] = add(layout.MISSION_MOVES, 0)
     last = {"cycle_slot": slot, "cycle_rank": add(layout.CYCLE_ENDS, 0)}
     last["closing_rank"] = closing_rank
-    if _foresees(draft.model):
+    if draft.model.foresees:
         last |= {"prognosis_slot": slot, "prognosis_rank": add(layout.PROGNOSIS, 0)}
         last["cycle_slot"] += 1
     return last

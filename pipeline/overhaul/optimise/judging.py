@@ -21,9 +21,13 @@ def violations(
     total = np.zeros(len(observed.points))
     for index, (margin, offset) in enumerate(zip(brief.margins, offsets, strict=True)):
         values = np.nan_to_num(observed.means(margin.name) + offset, nan=-np.inf, neginf=-np.inf)
-        scale = scales[index] if scales else np.abs(values[np.isfinite(values)]).max(initial=0)
-        total += np.maximum(-values, 0) / (scale or 1)
+        scale = scales[index] if scales else scale_of(values)
+        total += np.maximum(-values, 0) / scale
     return total
+
+
+def scale_of(margins: Array) -> float:
+    return float(np.abs(margins[np.isfinite(margins)]).max(initial=0)) or 1.0
 
 
 def ranking(brief: Brief, observed: Observed, offsets: Sequence[float]) -> NDArray[np.intp]:

@@ -14,10 +14,10 @@ from overhaul.optimise.direct.moves import POPULATION, combined, neighbours
 from overhaul.optimise.direct.race import back_off, race, settle_feasibility
 from overhaul.optimise.effort import reach_precision
 from overhaul.optimise.fitting import Fit
-from overhaul.optimise.judging import ties_with_first, violations
+from overhaul.optimise.judging import scale_of, ties_with_first, violations
 from overhaul.optimise.plan import FEWEST, Plan
 from overhaul.optimise.windows import allowed
-from overhaul.space import Array, Bits, Point
+from overhaul.space import Bits, Point
 
 _MOST_GENERATIONS = 30
 _IDLE_GENERATIONS = 6
@@ -114,7 +114,7 @@ class _Search:
                 f"Generation {generation}", points, batches, brief.names
             )
             if scales is None:
-                scales = [_spread(observed.means(margin.name)) for margin in brief.margins]
+                scales = [scale_of(observed.means(margin.name)) for margin in brief.margins]
             values = observed.means(self.objective)
             shortfalls = violations(brief, observed, [0.0] * len(brief.margins), scales)
             usable = np.isfinite(values) & np.isfinite(shortfalls)
@@ -185,7 +185,3 @@ class _Search:
     def _record(self, solver: str, points: int, batches: int, best: Point) -> None:
         journal = self.finding.journal
         journal.append(round_of(journal, solver, points, batches, best))
-
-
-def _spread(values: Array) -> float:
-    return float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
