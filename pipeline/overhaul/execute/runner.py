@@ -8,7 +8,7 @@ from overhaul.errors import OverhaulError, StudyError
 from overhaul.execute.progress import Progress
 from overhaul.execute.simulator import Piece, Simulator, Sums, at_point
 from overhaul.execute.tasks import Outcome, Pace, perform, size_of
-from overhaul.study.schema import Cluster
+from overhaul.study.cluster import Cluster
 
 if TYPE_CHECKING:
     from overhaul.execute.local_cluster import Workers

@@ -12,9 +12,9 @@ from overhaul.study.expressions import Constant, Name, substitute, to_text
 from overhaul.study.policy import Rule
 from overhaul.study.quantities import Quantity
 from overhaul.study.requests import Request
-from overhaul.study.schema import Simulation
 from overhaul.study.scope import Scope, at_key
 from overhaul.study.section import Section, parts_of, rewrite
+from overhaul.study.simulation import Simulation
 from overhaul.study.system import System
 
 

@@ -12,8 +12,8 @@ from overhaul.space import Point
 from overhaul.study.expressions import Call, Node, call, evaluate, total
 from overhaul.study.policy import Trigger
 from overhaul.study.quantities import Requirement, where_in
-from overhaul.study.schema import Simulation
 from overhaul.study.scope import at_key
+from overhaul.study.simulation import Simulation
 
 
 def times_of(when: Trigger, simulation: Simulation, point: Point) -> list[float]:

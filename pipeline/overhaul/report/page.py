@@ -6,8 +6,8 @@ from typing import Any
 import jinja2
 import yaml
 
-from overhaul.errors import OverhaulError
 from overhaul.optimise.brief import Finding
+from overhaul.outfile import write_whole
 from overhaul.report import figures, tables
 from overhaul.results import Result
 from overhaul.space import Space
@@ -58,9 +58,4 @@ def write_report(
         figures=figures,
         tables=tables,
     )
-    draft = result.report.with_name(f".{result.report.name}.new")
-    try:
-        draft.write_text(page, encoding="utf-8", errors="backslashreplace")
-        draft.replace(result.report)
-    except OSError as error:
-        raise OverhaulError(f"{result.report}: cannot write it: {error.strerror}") from None
+    write_whole(result.report, page)

@@ -1,0 +1,33 @@
+"""The arguments and flags that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from overhaul.errors import StudyError
+
+Study = Annotated[str, typer.Argument(help="A YAML file, or a name from 'overhaul list'.")]
+Overrides = Annotated[
+    list[str] | None, typer.Argument(help="Such as simulation.seed=2 or policy=block.")
+]
+At = Annotated[
+    list[str] | None,
+    typer.Option("--at", metavar="NAME=VALUE", help="Set a variable or parameter. Repeatable."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Dataset and report. Default: results/<name>."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+
+
+def settings_in(settings: list[str] | None) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for setting in settings or ():
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not (name and equals and value):
+            raise StudyError(f"write NAME=VALUE, as in --at T=68; got {setting!r}", "--at")
+        if values.setdefault(name, value) != value:
+            raise StudyError(f"gives {name} two values", "--at")
+    return values

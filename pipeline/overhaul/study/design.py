@@ -1,0 +1,46 @@
+"""Which points the first round simulates."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator, ValidationInfo
+
+from overhaul.errors import StudyError
+from overhaul.study.section import Section, Whole
+
+
+class _Levels(Section):
+    levels: Whole
+
+
+def _levels(given: Any, info: ValidationInfo) -> int | dict[str, int]:
+    """One count for all the variables, or one for each."""
+
+    def whole(count: Any, key: str) -> int:
+        try:
+            return _Levels.checked({"levels": count}, calculator=info.context).levels
+        except StudyError as error:
+            raise StudyError(error.cause, key) from None
+
+    if isinstance(given, dict):
+        return {name: whole(count, name) for name, count in given.items()}
+    return whole(given, "")
+
+
+class Design(Section):
+    kind: Literal[
+        "auto",
+        "full_factorial",
+        "fractional_factorial",
+        "central_composite",
+        "box_behnken",
+        "latin_hypercube",
+        "sobol",
+        "table",
+    ]
+    points: Whole | None = Field(None, ge=1)
+    levels: Annotated[Any, PlainValidator(_levels)] = None
+    resolution: Whole | None = None
+    generators: str | None = None
+    star: Literal["circumscribed", "inscribed", "face_centred"] | None = None
+    centre: bool | None = None
+    file: str | None = None
