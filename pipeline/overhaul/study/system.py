@@ -27,7 +27,9 @@ from overhaul.study.structure import Structure
 
 class QuasiRenewal(Section):
     life: Positive = ONE
+    """Each such task multiplies the lives that follow by this factor."""
     repair: Positive = ONE
+    """Each such task multiplies the time of later repairs by this factor."""
 
 
 class Effect(Section):
@@ -38,15 +40,25 @@ class Effect(Section):
         ),
     )
     replace: Literal[True] | None = None
+    """The unit is as good as new."""
     minimal: Literal[True] | None = None
+    """The unit works again, and is as old as it was."""
     none: Literal[True] | None = None
+    """The unit is unchanged, and stays failed if it has failed."""
     inspect: Share | None = None
+    """The probability of finding a hidden failure; the unit is otherwise unchanged."""
     perfect: Share | None = None
+    """The probability that the unit is as good as new."""
     otherwise: "Effect | None" = None
+    """The effect when a `perfect` task is not perfect; by default `minimal`."""
     age_reduction: Share | None = None
+    """The share of its age that the unit loses."""
     kijima_1: Share | None = None
+    """The share that the unit keeps of the age gained since its age was last reduced."""
     kijima_2: Share | None = None
+    """The share of its whole age that the unit keeps."""
     quasi_renewal: QuasiRenewal | None = None
+    """The age returns to 0, and later lives and repair times are scaled."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -72,19 +84,28 @@ def _keys(given: Any) -> Iterable[Any]:
 
 class Task(Section):
     effect: Effect = Effect.model_construct(replace=True)
+    """What the task leaves the unit as."""
     time: Law = INSTANT
+    """The law of the time that the task takes, in time units."""
     cost: Price = FREE
+    """The price of the task, charged when it starts; it may read the unit's state."""
     cost_per_time: Price | None = None
+    """The price of the work, per time unit that the task takes."""
     in_place: InPlace | None = None
+    """The share of removals that are made as good as new without a spare."""
     priority: Number | None = None
+    """A crew takes the waiting task of highest priority first; by default 0."""
 
 
 class Job(Task):
     """One task on several components at once."""
 
     share: Price = FREE
+    """The share of its members' own task prices that is added to the job's cost."""
     restarts_missions: bool = False
+    """Whether the cycle of missions under way is given up, and the first begins again."""
     takes_longest: bool = Field(False, alias="longest")
+    """Written `time: longest`: the job takes the longest of its members' own task times."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -97,50 +118,83 @@ class Job(Task):
 
 class Component(Section):
     count: Count = ONE
+    """The number of independent copies."""
     life: Law
+    """The law of the operating age at which a new unit fails, in time units."""
     hidden: bool = False
+    """Whether a failure goes unnoticed until something finds it."""
     starting_age: NonNegative = ZERO
+    """The age at time 0, in time units."""
     tasks: dict[str, Task] = {}
+    """What can be done to a unit, by name; a failure starts the one called `corrective`."""
     hazard_factor: StateFormula | None = None
+    """Multiplies the hazard rate: a formula of the counts of failed, down or working units."""
     downtime_cost: Price = FREE
+    """The price per time unit that a unit is down."""
     spare_wait_cost: Price | None = None
+    """The price per time unit that a unit waits for a spare."""
     crew_wait_cost: Price | None = None
+    """The price per time unit that a unit waits for a crew."""
 
 
 class Copula(Section):
     of: Texts
+    """The components whose lives depend on each other."""
     gumbel: FromOne
+    """The parameter of the Gumbel copula: 1 is independence, and more is closer dependence."""
 
 
 class Standby(Section):
     of: Texts
+    """The members, in order of preference."""
     needed: Count = ONE
+    """How many units are in service while the rest wait."""
     ageing: NonNegative = ZERO
+    """How fast a waiting unit ages: 0 is cold, 1 is hot, and between is warm."""
     switch: Share = ONE
+    """The probability that a waiting unit starts when it is called on."""
     revert: bool = False
+    """Whether a preferred unit takes its place back after its task."""
 
 
 class Shock(Section):
     interval: Law
+    """The law of the calendar time between shocks, in time units."""
     fails: Texts
+    """The components that are exposed, or `all`."""
     probability: Share = ONE
+    """The probability that a shock fails each working unit, independently."""
 
 
 class System(Section):
     components: dict[str, Component]
+    """What the system is made of, by name."""
     structure: Structure | None = None
+    """When the system works; by default all components are in series."""
     suspend: bool = False
+    """Whether working units stop ageing while the system is down."""
     jobs: dict[str, Job] = {}
+    """Tasks that take in several units at once, by name."""
     standby: dict[str, Standby] = {}
+    """Groups in which some units serve and the rest wait, by name."""
     shocks: dict[str, Shock] = {}
+    """Common causes that fail several units at once, by name."""
     copulas: dict[str, Copula] = {}
+    """Groups of components with dependent lives, by name."""
     mission: Mission | None = None
+    """The phases that the system goes through, and the recovery period between cycles."""
     spares: dict[str, Pool] = {}
+    """Pools of spare parts, by name."""
     crews: dict[str, Crew] = {}
+    """Crews that tasks wait for, by name."""
     charges: dict[str, Charge] = {}
+    """Costs that no task spends, by name."""
     discount: Discount | None = None
+    """Turns every cost into its present value."""
     downtime_cost: Price = FREE
+    """The price per time unit that the system is down."""
     failure_cost: Price = FREE
+    """The price of each system failure."""
 
     def task_of(self, component: str, name: str | None) -> Task | None:
         """The component's own task of that name, or the job."""
