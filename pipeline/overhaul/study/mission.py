@@ -15,22 +15,32 @@ from overhaul.study.structure import Structure
 
 class Phase(Section):
     name: Text | None = None
+    """A label; the phase's number if left out."""
     length: Positive
+    """Its operating time."""
     structure: Structure | None = None
+    """When the system works in this phase; the system's own structure if left out."""
     ageing: dict[str, NonNegative] = Field(default_factory=dict)
+    """How many times as fast each component named here ages in this phase."""
 
 
 class Recovery(Section):
     time: NonNegative = ZERO
+    """The least length of a recovery period."""
     work: Literal["together", "in_turn"] = "together"
+    """Whether its tasks are done side by side or one after another."""
 
 
 class Mission(Section):
     one_of = (("phases", "length"),)
     phases: tuple[Phase, ...] | None = None
+    """The phases, in order."""
     length: Positive | None = None
+    """The operating time of a mission with one phase."""
     per_cycle: CountOrNever = Quantity(Constant(1))
+    """The missions between recovery periods."""
     recovery: Recovery = Recovery.model_construct()
+    """The period for planned work after each cycle of missions."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:

@@ -20,9 +20,13 @@ class Places(Section):
         ("at", "listed", "until"),
     )
     at: NonNegative | None = None
+    """One time. A bare number means the same."""
     listed: tuple[NonNegative, ...] | None = Field(None, min_length=1)
+    """Several times. A bare list means the same."""
     every: Positive | None = None
+    """The step between times."""
     until: Positive | None = None
+    """With `every`: the last time."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -36,6 +40,7 @@ class Judged(Places):
 
     one_of = (("at", "listed", "every", "outages"), ("at", "listed", "until", "outages"))
     outages: Literal[True] | None = None
+    """At the end of every outage."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -51,21 +56,37 @@ class Request(Section):
         ),
     )
     reliability: Places | None = None
+    """The chance of no system failure before each time."""
     residual_life: Places | None = None
+    """The mean life left at each time, given no system failure before it."""
     mfop: InnerShare | None = None
+    """The time at which a reliability curve falls to this level."""
     of: Text | None = None
+    """With `mfop`: the name of that curve."""
     cycle_reliability: CountOrNever | None = None
+    """The chance of surviving each number of cycles, up to this many."""
     mfops: CountOrNever | None = None
+    """The chance of surviving each cycle given those before it, up to this many."""
     mps: CountOrNever | None = None
+    """The least MFOPS among this many cycles."""
     mpr: Literal[True] | None = None
+    """The chance of surviving a whole period of the policy's recovery numbers."""
     phase_unreliability: Count | None = None
+    """The chance of failing in each of this many phases, given those before it."""
     phase_reliability: Text | None = None
+    """The chance that the units meet this phase's needs at the horizon."""
     recovery_success: Places | None = None
+    """The chance that a cycle's workload is at most each of these times."""
     cause_share: Literal[True] | None = None
+    """For each component, how often its repair alone would have restored the system."""
     cause_area: Literal[True] | None = None
+    """The same, weighted by the time t left to the horizon."""
     cause_metric: Literal[True] | None = None
+    """The same, weighted by t³/6."""
     least_availability: Judged | None = None
+    """A history's least availability so far, judged at these times."""
     cost_by: Literal["kind", "component"] | None = None
+    """The breakdown of `cost`."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:

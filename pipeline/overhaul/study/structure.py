@@ -8,7 +8,9 @@ from overhaul.study.section import Section, Text, Texts
 class Structure(Section):
     one_of = (("works", "cut_sets"),)
     works: Text | None = None
+    """An expression of `and`, `or` and `atleast(k, ...)`. Bare text means the same."""
     cut_sets: tuple[Texts, ...] | None = None
+    """Lists of components: the system is down while all of any one list are down."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
