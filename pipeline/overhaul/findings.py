@@ -118,6 +118,7 @@ def optimum_of(
         constraints=worst_of(verdicts.values()),
         verdicts=verdicts,
         on_bound={} if is_loop else _on_bound(goal.problem.space, finding.point),
+        as_good=finding.as_good,
         tied=[
             Tie(point=point, difference=_signed(loss, goal.sense)) for point, loss in finding.tied
         ],

@@ -7,7 +7,7 @@ from typing import Any
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.effort import Effort
-from overhaul.space import Array, Point, Space
+from overhaul.space import Array, Point, Space, Value
 from overhaul.surrogate.surface import Surface
 
 
@@ -108,6 +108,19 @@ class Limits:
     """The least margin of some histories, simulated at their limits."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class AsGood:
+    """One variable's settings that do as well as the optimum within noise, the others held."""
+
+    low: float | None
+    high: float | None
+    """Both are None for a choice or a schedule."""
+    choices: list[Value] | None
+    """None for a number."""
+    round: Value
+    """The plainest of them. The round values of all variables are as good together, too."""
+
+
 @dataclass
 class Finding:
     point: Point
@@ -120,6 +133,7 @@ class Finding:
     """Without confirmation: each constraint's predicted margin, and its standard error."""
     tied: list[tuple[Point, Estimate]] = field(default_factory=list)
     """Other points that may be as good, with how much worse they look."""
+    as_good: dict[str, AsGood] = field(default_factory=dict)
     limits: Limits | None = None
     confirmation_batches: int = 0
     journal: list[dict[str, Any]] = field(default_factory=list)

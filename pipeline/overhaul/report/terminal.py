@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from overhaul.report.as_good import as_good_rows
 from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
 from overhaul.report.tables import (
@@ -68,6 +69,8 @@ def _run(result: Result) -> Iterator[str]:
     yield from _distributions(optimum.distributions)
     if steps := step_rows(result):
         yield from ("", "Steps of the control loop:", *aligned(steps))
+    if as_good := as_good_rows(optimum, result.units):
+        yield from ("", "As good within noise, each with the others held:", *aligned(as_good))
     if optimum.tied:
         yield from ("", "Statistically tied with it, and how their objective differs:")
         yield from aligned(tie_rows(result)[:_MOST_TIES])

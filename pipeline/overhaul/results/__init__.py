@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
+from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
 from overhaul.space import Array, Point
 
@@ -119,6 +120,8 @@ class Optimum:
     """For each constraint."""
     on_bound: dict[str, Literal["low", "high"]]
     tied: list[Tie]
+    as_good: dict[str, AsGood] = field(default_factory=dict)
+    """For each open variable; empty where the search gives no grounds for it."""
     per_history: PerHistory | None
 
 
