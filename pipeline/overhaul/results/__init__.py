@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
+from overhaul.results.front import Front
 from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
@@ -165,6 +166,8 @@ class Result:
     dataset_path: Path
     report: Path
     warnings: list[str]
+    front: Front | None = None
+    """Where the study has several objectives."""
     _headline: list[str] = field(default_factory=list, repr=False)
 
     @cached_property
@@ -179,6 +182,8 @@ class Result:
         described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
             del described["optimum"]["measures"]
+        if self.front:
+            described["front"] = plain(self.front)
         return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
 
 

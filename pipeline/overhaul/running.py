@@ -1,0 +1,148 @@
+"""The stages of a run in their order, for a problem that has been read and a runner handed in."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from overhaul import findings, provenance, storing
+from overhaul.dataset.estimates import CONFIRMATION, SEARCH
+from overhaul.dataset.layout import Layout
+from overhaul.dataset.naming import dataset_path
+from overhaul.distributions import distribution_of
+from overhaul.execute.runner import Runner
+from overhaul.execute.simulator import Piece, Sums
+from overhaul.optimise.asking import Meter, Observed, Request
+from overhaul.optimise.brief import Finding
+from overhaul.optimise.plan import Plan
+from overhaul.problem.briefing import brief_of, headline
+from overhaul.problem.goal import Goal
+from overhaul.problem.problem import Problem
+from overhaul.problem.strategy import first_design
+from overhaul.results import Distribution, Replications, Result
+from overhaul.sampling import MemoryCache, Sampler
+from overhaul.space import Point
+
+if TYPE_CHECKING:
+    from overhaul.dataset.store import Store
+
+Trial = list[tuple[Piece, Sums]]
+
+
+class Run:
+    """Making one refuses bad input, and simulates nothing but a user's function's first batch."""
+
+    def __init__(self, problem: Problem, runner: Runner, folder: Path) -> None:
+        design = first_design(problem)
+        Layout(problem.variable_kinds, ("",), {})  # refuses names that a dataset cannot hold
+        from overhaul.dataset.store import stored_counters
+
+        self.runner, self.path = runner, dataset_path(folder, problem.physics)
+        changed = provenance.what_changed(folder, problem)
+        stream = SEARCH if problem.space.size > 1 else CONFIRMATION
+        stored = stored_counters(self.path)
+        self.goal, self._trial = goal_of(problem, runner, design[0], stream, stored)
+        self.brief = brief_of(self.goal, design)
+        self.meter = Meter(self.brief.effort.budget)
+        if problem.space.size > 1:
+            Plan(self.brief, self.meter)  # refuses too small a budget
+        self.warnings = (
+            [f"a new dataset was started, since this changed: {changed}"] if changed else []
+        )
+        self._new = 0
+
+    @contextmanager
+    def opened(self) -> Iterator[tuple["Store", Sampler]]:
+        """A comparison opens its runs in turn, since several may share a dataset."""
+        from overhaul.dataset.store import Store
+
+        with Store.open(self.path, storing.layout_of(self.goal), write=True) as store:
+            noticed = provenance.version_warnings(store.attrs)
+            self.warnings += [text for text in noticed if text not in self.warnings]
+            storing.describe(store, self.goal, None)
+            sampler = sampler_of(self.goal, store, self.runner, self._trial)
+            yield store, sampler
+            self._new += sampler.new
+
+    def search(self, sampler: Sampler) -> Finding:
+        from overhaul.optimise.search import search
+
+        return sampler.serve(search(self.brief, self.meter))
+
+    def conclude(
+        self, store: "Store", sampler: Sampler, finding: Finding, report_name: str = "report.html"
+    ) -> Result:
+        goal = self.goal
+        confirmation = sampler.answer(everything_at(goal, finding, CONFIRMATION))
+        spread = distributions_at(sampler, finding, CONFIRMATION)
+        storing.publish(store, sampler)
+        storing.describe(store, goal, finding)
+        new = self._new + sampler.new
+        used = Replications(new=new, reused=self.meter.spent - new)
+        return result_of(
+            goal, finding, confirmation, spread, used, self.path, report_name, self.warnings
+        )
+
+
+def goal_of(
+    problem: Problem,
+    runner: Runner,
+    point: Point,
+    stream: int,
+    stored: tuple[str, ...] | None = None,
+) -> tuple[Goal, Trial]:
+    """A user's function tells its measures only by being called: that first batch is kept."""
+    if counters := problem.simulator.counters or stored:
+        return Goal(problem, counters), []
+    piece = Piece(point, problem.study.simulation.seed, stream, range(1), problem.keeps_histories)
+    sums = runner.trial(piece)
+    return Goal(problem, sums.counters), [(piece, sums)]
+
+
+def sampler_of(goal: Goal, cache: "Store | MemoryCache", runner: Runner, trial: Trial) -> Sampler:
+    sampler = Sampler(goal, cache, runner)
+    for piece, sums in trial:
+        if not cache.batches(piece.point, piece.seed, piece.stream):
+            sampler.keep(piece, sums)
+    return sampler
+
+
+def everything_at(goal: Goal, finding: Finding, stream: int) -> Request:
+    return Request("", [finding.point], finding.confirmation_batches, list(goal.nodes), stream)
+
+
+def distributions_at(sampler: Sampler, finding: Finding, stream: int) -> dict[str, Distribution]:
+    names, batches = sampler.goal.distributions, finding.confirmation_batches
+    observed = sampler.answer(Request("", [finding.point], batches, names, stream, singly=True))
+    return {name: distribution_of(observed.resampled[name][0]) for name in names}
+
+
+def result_of(
+    goal: Goal,
+    finding: Finding,
+    confirmation: Observed | None,
+    distributions: dict[str, Distribution],
+    used: Replications,
+    dataset: Path,
+    report_name: str,
+    warnings: list[str],
+) -> Result:
+    from overhaul.report.page import write_report
+
+    problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation, distributions)
+    noticed = findings.optimum_warnings(goal, optimum, finding)
+    result = Result(
+        name=problem.study.name,
+        objective=f"{goal.sense} {goal.objective_text}".strip(),
+        optimum=optimum,
+        equations=findings.equations_of(problem.space, finding),
+        rounds=finding.journal,
+        replications=used,
+        units=findings.units_of(goal),
+        dataset_path=dataset,
+        report=dataset.with_name(report_name),
+        warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
+        _headline=headline(goal),
+    )
+    write_report(result, problem.space, finding, provenance.recipe(problem), provenance.versions())
+    return result
