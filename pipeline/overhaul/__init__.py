@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from overhaul.dataset.estimates import Estimate
     from overhaul.errors import OverhaulError, StudyError
     from overhaul.results import Checked, Evaluation, Result, Trace
+    from overhaul.starting import new
     from overhaul.tracing import trace
     from overhaul.workflow import check, evaluate, optimise, run
 
@@ -28,6 +29,7 @@ __all__ = [
     "check",
     "evaluate",
     "list_studies",
+    "new",
     "optimise",
     "optimize",
     "run",
@@ -39,6 +41,7 @@ _HOMES = {
     "dataset.estimates": ("Estimate",),
     "errors": ("OverhaulError", "StudyError"),
     "results": ("Checked", "Evaluation", "Result", "Trace"),
+    "starting": ("new",),
     "tracing": ("trace",),
     "workflow": ("check", "evaluate", "optimise", "run"),
 }

@@ -12,3 +12,7 @@ STUDIES = _ROOT / "studies"
 
 def shipped_studies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(STUDIES.glob("*.yaml"), key=lambda path: path.stem)}
+
+
+def options_of(group: str) -> list[str]:
+    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))

@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 import overhaul
-from overhaul.commands import studies
+from overhaul.commands import starting, studies
 
 app = typer.Typer(
     help="Design-space studies of maintenance: from one YAML file to a confirmed optimum.",
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -32,6 +31,8 @@ def _options(
     pass
 
 
+app.command()(starting.new)
+app.command()(starting.schema)
 app.command()(studies.run)
 app.command()(studies.evaluate)
 app.command()(studies.optimise)

@@ -5,11 +5,20 @@ from typing import Annotated
 
 import typer
 
+from overhaul.commands import completion
 from overhaul.errors import StudyError
 
-Study = Annotated[str, typer.Argument(help="A YAML file, or a name from 'overhaul list'.")]
+Study = Annotated[
+    str,
+    typer.Argument(
+        help="A YAML file, or a name from 'overhaul list'.", autocompletion=completion.studies
+    ),
+]
 Overrides = Annotated[
-    list[str] | None, typer.Argument(help="Such as simulation.seed=2 or policy=block.")
+    list[str] | None,
+    typer.Argument(
+        help="Such as simulation.seed=2 or policy=block.", autocompletion=completion.overrides
+    ),
 ]
 At = Annotated[
     list[str] | None,

@@ -1,6 +1,7 @@
 """What each command prints, the answer first."""
 
 import math
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from overhaul.results import (
     ShippedStudy,
     Trace,
 )
+from overhaul.results.started import Started
 
 _MOST_MEASURES = 40
 _MOST_EQUATIONS = 4
@@ -40,7 +42,13 @@ _LONGEST_EQUATION = 400
 def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) -> str:
     if isinstance(result, list):
         return "\n".join(aligned([[study.name, study.description] for study in result], ""))
-    writers: dict[type, Any] = {Result: _run, Evaluation: _point, Checked: _check, Trace: _trace}
+    writers: dict[type, Any] = {
+        Result: _run,
+        Evaluation: _point,
+        Checked: _check,
+        Trace: _trace,
+        Started: _started,
+    }
     return printable("\n".join(writers[type(result)](result)))
 
 
@@ -135,6 +143,11 @@ def _range(declared: dict[str, Any]) -> str:
         return f"a schedule of {declared['bits']} digits"
     kind = ", whole" * declared["integer"] + ", log scale" * (declared["scale"] == "log")
     return f"{setting(declared['low'])} to {setting(declared['high'])}{kind}"
+
+
+def _started(result: Started) -> Iterator[str]:
+    yield from (f"Wrote {file}" for file in result.files)
+    yield from ("", f"Next: overhaul run {shlex.quote(str(result.path))}")
 
 
 def _trace(result: Trace) -> list[str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from overhaul.errors import StudyError, unknown
 
-_AMERICAN = {
+AMERICAN = {
     "optimizer": "optimiser",
     "minimize": "minimise",
     "maximize": "maximise",
@@ -34,15 +34,15 @@ _LISTS = {"subject_to", "of", "to", "do", "forms", "measures"}
 def british_key(dotted: str) -> str:
     parts = dotted.split(".")
     spelt = 2 if parts[0] in ("objective", "design") else 1
-    return ".".join([_AMERICAN.get(part, part) for part in parts[:spelt]] + parts[spelt:])
+    return ".".join([AMERICAN.get(part, part) for part in parts[:spelt]] + parts[spelt:])
 
 
 def in_british(study: dict[str, Any]) -> dict[str, Any]:
     def respelt(section: dict[str, Any], key: str) -> dict[str, Any]:
         for word in section:
-            if _AMERICAN.get(word) in section:
-                raise StudyError(f"{word} and {_AMERICAN[word]} are the same key", key)
-        return {_AMERICAN.get(word, word): value for word, value in section.items()}
+            if AMERICAN.get(word) in section:
+                raise StudyError(f"{word} and {AMERICAN[word]} are the same key", key)
+        return {AMERICAN.get(word, word): value for word, value in section.items()}
 
     study = respelt(study, "")
     for key in ("objective", "design"):
