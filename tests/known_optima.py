@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
+from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece
@@ -51,7 +52,7 @@ def study_of(name, seed=1, **sections):
 def searched(study):
     """The search alone, with nothing stored: its finding, and the replications it used."""
     with reading(study, (), None) as problem:
-        runner = Runner(problem.simulator, problem.study.cluster, Progress(False))
+        runner = Runner(problem.simulator, OpenCluster(problem.study.cluster, Progress(False)))
         design = first_design(problem)
         goal = Goal(problem, runner.trial(Piece(design[0], 0, 0, range(1))).counters)
         brief = brief_of(goal, design)

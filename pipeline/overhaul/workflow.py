@@ -13,6 +13,7 @@ from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import StudyError
+from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
 from overhaul.optimise.asking import Meter
@@ -41,7 +42,8 @@ def run(
     progress: bool = False,
 ) -> Result:
     """Design, simulate, fit, optimise, confirm and report. Only what `out` lacks is simulated."""
-    with reading(study, overrides, at) as problem, _runner(problem, progress) as runner:
+    with reading(study, overrides, at) as problem, _cluster(problem, progress) as cluster:
+        runner = Runner(problem.simulator, cluster)
         job = Run(problem, runner, provenance.output_folder(problem, out))
         with job.opened() as (store, sampler):
             return job.conclude(store, sampler, job.search(sampler))
@@ -87,7 +89,8 @@ def evaluate(
     progress: bool = False,
 ) -> Evaluation:
     """Simulate one point, with standard errors. Nothing is stored."""
-    with reading(study, overrides, at) as problem, _runner(problem, progress) as runner:
+    with reading(study, overrides, at) as problem, _cluster(problem, progress) as cluster:
+        runner = Runner(problem.simulator, cluster)
         check_design(problem)
         point = problem.only_point()
         problem.check_points([point])
@@ -119,7 +122,8 @@ def evaluate(
 
 def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None = None) -> Checked:
     """Raise StudyError for what `run` would refuse. A function of your own is called once."""
-    with reading(study, overrides, at) as problem, _runner(problem, False) as runner:
+    with reading(study, overrides, at) as problem, _cluster(problem, False) as cluster:
+        runner = Runner(problem.simulator, cluster)
         design = first_design(problem)
         goal, _ = goal_of(problem, runner, design[0], SEARCH)
         storing.layout_of(goal)
@@ -140,8 +144,8 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
         )
 
 
-def _runner(problem: Problem, progress: bool) -> Runner:
-    return Runner(problem.simulator, problem.study.cluster, Progress(progress))
+def _cluster(problem: Problem, progress: bool) -> OpenCluster:
+    return OpenCluster(problem.study.cluster, Progress(progress))
 
 
 def _declaration(variable: Range | Choice) -> dict[str, object]:

@@ -4,6 +4,7 @@ import time
 from statistics import median
 
 from overhaul.dataset.batches import covering
+from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece
@@ -31,8 +32,9 @@ def rows(repeats):
 def _medians(cluster, repeats):
     with (
         reading("k-of-n-preventive", [f"cluster={cluster}"], {}) as problem,
-        Runner(problem.simulator, problem.study.cluster, Progress(False)) as runner,
+        OpenCluster(problem.study.cluster, Progress(False)) as opened,
     ):
+        runner = Runner(problem.simulator, opened)
         _timed(runner)  # loads the engine and starts the workers
         timings = [_timed(runner) for _ in range(repeats)]
     return [median(column) for column in zip(*timings, strict=True)]

@@ -31,23 +31,27 @@ _HOLDER = "overhaul-simulator"
 
 
 class Workers:
-    def __init__(self, simulator: Simulator, processes: bool, count: int | None) -> None:
+    def __init__(self, processes: bool, count: int | None) -> None:
         self.count = count or dask.system.CPU_COUNT
-        self._submitted = 0
+        self._submitted, self._processes = 0, processes
+        self._held: dict[int, Simulator] = {}
         self._unfetched: set[Future] = set()
         self._stack = ExitStack()
         try:
             # A cluster that is half started cannot be closed.
             with interrupts_deferred():
-                self._start(simulator, processes)
+                self._start(processes)
         except BaseException:
             self.close()
             raise
 
-    def submit(self, task: list[Piece]) -> Future:
+    def submit(self, simulator: Simulator, task: list[Piece]) -> Future:
+        holder = self._holder_of(simulator)
         self._submitted += 1
         key, priority = f"simulate-{self._submitted}", -self._submitted
-        future = self._client.submit(_perform_here, _Opaque(task), key=key, priority=priority)
+        future = self._client.submit(
+            _perform_here, holder, _Opaque(task), key=key, priority=priority
+        )
         self._unfetched.add(future)
         return future
 
@@ -70,11 +74,10 @@ class Workers:
         with interrupts_deferred():
             self._stack.close()
 
-    def _start(self, simulator: Simulator, processes: bool) -> None:
+    def _start(self, processes: bool) -> None:
         stack = self._stack
         stack.enter_context(dask.config.set(_SETTINGS))
         stack.enter_context(surroundings.dask_silenced())
-        holder = _InProcess(simulator) if processes else _OnThreads(simulator)
         with ExitStack() as starting:
             if processes:
                 stack.enter_context(surroundings.environment_restored())
@@ -96,13 +99,21 @@ class Workers:
         stack.callback(_close, cluster)
         self._client = Client(cluster, set_as_default=False)
         stack.callback(_close, self._client)
-        if isinstance(holder, _InProcess):
+        self._cluster = cluster
+        if processes:
             stack.callback(self._end_busy_processes, cluster)
-            self._client.register_plugin(holder, name=_HOLDER)
-        else:
-            stack.callback(holder.abandon)
-            for worker in cluster.workers.values():
-                worker.plugins[_HOLDER] = holder  # registering it would make a copy
+
+    def _holder_of(self, simulator: Simulator) -> str:
+        name = f"{_HOLDER}-{id(simulator)}"
+        if id(simulator) not in self._held:
+            self._held[id(simulator)] = simulator
+            if self._processes:
+                self._client.register_plugin(_InProcess(simulator), name=name)
+            else:
+                self._stack.callback((holder := _OnThreads(simulator)).abandon)
+                for worker in self._cluster.workers.values():
+                    worker.plugins[name] = holder  # registering it would make a copy
+        return name
 
     def _end_busy_processes(self, cluster: LocalCluster) -> None:
         if not self._unfetched:
@@ -181,8 +192,8 @@ class _OnThreads(WorkerPlugin):
             self._changed.notify_all()
 
 
-def _perform_here(given: _Opaque) -> Any:
-    holder: Any = get_worker().plugins[_HOLDER]
+def _perform_here(name: str, given: _Opaque) -> Any:
+    holder: Any = get_worker().plugins[name]
     return holder.perform(given.task)
 
 

@@ -2,13 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from overhaul.errors import OverhaulError, StudyError
-from overhaul.execute.progress import Progress
+from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.simulator import Piece, Simulator, Sums, at_point
 from overhaul.execute.tasks import Outcome, Pace, perform, size_of
-from overhaul.study.cluster import Cluster
 
 if TYPE_CHECKING:
     from overhaul.execute.local_cluster import Workers
@@ -21,23 +20,15 @@ Outcomes = Iterator[tuple[list[Piece], Outcome]]
 
 
 class Runner:
-    """Starts workers when it first has use for them."""
+    """The work of one simulator. It holds nothing that needs closing."""
 
-    def __init__(self, simulator: Simulator, cluster: Cluster, progress: Progress) -> None:
-        self.simulator, self.cluster, self.progress = simulator, cluster, progress
+    def __init__(self, simulator: Simulator, cluster: OpenCluster, name: str = "") -> None:
+        """The name goes before the labels of its stages."""
+        self._prefix = f"{name}: " if name else ""
+        self.simulator, self.cluster, self.progress = simulator, cluster, cluster.progress
         self._pace = Pace()
-        self._workers: Workers | None = None
         self._prepared = False
-        self._seconds_alone = 0.0
         self._before_long_wait: Callable[[], None] = lambda: None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        self._stop_workers()
-        if error is None:
-            self.progress.sum_up()
 
     def trial(self, piece: Piece) -> Sums:
         """One batch. It runs where the rest will, since it may be the one that crashes."""
@@ -50,7 +41,7 @@ class Runner:
         """The pieces may come back cut into shorter ones."""
         self._prepare()
         self._before_long_wait = before_long_wait
-        with self.progress.stage(label, size_of(pieces)) as advance:
+        with self.progress.stage(self._prefix + label, size_of(pieces)) as advance:
             for task, outcome in self._outcomes(deque(pieces)):
                 yield from zip(task, outcome.sums, strict=False)
                 if outcome.error is not None:
@@ -62,7 +53,7 @@ class Runner:
         if self._prepared:
             return
         self.simulator.prepare(self.progress.say)
-        if self.cluster.kind == "processes" and not self.simulator.can_travel:
+        if self.cluster.settings.kind == "processes" and not self.simulator.can_travel:
             raise StudyError(
                 "the function uses something that cannot be sent to another process, such as an "
                 "open file; put it in a module of its own, or use cluster=threads",
@@ -72,37 +63,34 @@ class Runner:
 
     def _outcomes(self, waiting: deque[Piece]) -> Outcomes:
         left = size_of(waiting)
-        while waiting and self._workers is None and self._works_alone(left):
+        while waiting and self._works_alone(left):
             task = self._pace.next_task(waiting)
             if size_of(task) * self._pace.seconds_each > _LONG_WAIT:
                 self._before_long_wait()
             outcome = perform(self.simulator, task)
-            self._seconds_alone += outcome.seconds
+            self.cluster.seconds_alone += outcome.seconds
             left -= size_of(task)
             yield task, outcome
         while waiting:
             yield from self._until_a_crash(waiting)
 
-    @property
-    def _uses_processes(self) -> bool:
-        if self.cluster.kind == "local":
-            return not self.simulator.suits_threads and self.simulator.can_travel
-        return self.cluster.kind == "processes"
-
     def _works_alone(self, replications_left: int) -> bool:
-        if self.cluster.kind != "local" or self._uses_processes:
-            return self.cluster.kind == "serial"
+        cluster, spent = self.cluster, self.cluster.seconds_alone
+        if cluster.settings.kind != "local" or cluster.uses_processes(self.simulator):
+            return cluster.settings.kind == "serial"
+        if cluster.has_workers_for(self.simulator):
+            return False
         # The first, tiny tasks say little about the speed of the rest.
-        ahead = replications_left * self._pace.seconds_each if self._seconds_alone > 0.2 else 0
-        return self.cluster.workers == 1 or self._seconds_alone + ahead < _SECONDS_WORTH_THREADS
+        ahead = replications_left * self._pace.seconds_each if spent > 0.2 else 0
+        return cluster.settings.workers == 1 or spent + ahead < _SECONDS_WORTH_THREADS
 
     def _until_a_crash(self, waiting: deque[Piece]) -> Outcomes:
-        workers = self._started_workers()
+        workers = self.cluster.workers_for(self.simulator)
         running: deque[tuple[list[Piece], Any]] = deque()
         while waiting or running:
             while waiting and len(running) < _TASKS_PER_WORKER * workers.count:
                 task = self._pace.next_task(waiting)
-                running.append((task, workers.submit(task)))
+                running.append((task, workers.submit(self.simulator, task)))
             task, future = running[0]
             if (outcome := self._awaited(workers, future)) is None:
                 yield from self._one_by_one([piece for task, _ in running for piece in task])
@@ -113,10 +101,10 @@ class Runner:
     def _one_by_one(self, suspects: list[Piece]) -> Outcomes:
         """Find the piece that killed a worker. There is none if it was killed from outside."""
         self._before_long_wait()
-        self._stop_workers()
-        workers = self._started_workers()
+        self.cluster.stop_workers()
+        workers = self.cluster.workers_for(self.simulator)
         for piece in suspects:
-            if (outcome := self._awaited(workers, workers.submit([piece]))) is None:
+            if (outcome := self._awaited(workers, workers.submit(self.simulator, [piece]))) is None:
                 cause = "the simulator crashed its process, or ran out of memory"
                 raise OverhaulError(cause + at_point(piece.point))
             yield [piece], outcome
@@ -125,15 +113,3 @@ class Runner:
         if not workers.finishes(future, _LONG_WAIT):
             self._before_long_wait()
         return workers.outcome(future)
-
-    def _started_workers(self) -> "Workers":
-        if self._workers is None:
-            from overhaul.execute.local_cluster import Workers  # loads Dask
-
-            self._workers = Workers(self.simulator, self._uses_processes, self.cluster.workers)
-        return self._workers
-
-    def _stop_workers(self) -> None:
-        workers, self._workers = self._workers, None
-        if workers is not None:
-            workers.close()
