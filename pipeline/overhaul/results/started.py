@@ -1,0 +1,18 @@
+"""What `new` returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from overhaul.results import plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class Started:
+    path: Path
+    """Of the study."""
+    files: list[Path]
+    """All that were written."""
+
+    def as_dict(self) -> dict[str, Any]:
+        return dict(plain(self))
