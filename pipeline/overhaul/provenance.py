@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.dataset.naming import changed_keys
+from overhaul.locations import located
 from overhaul.problem.problem import Problem
 
 _PACKAGES = ("overhaul", "numba", "numpy", "scipy", "scikit-learn")
@@ -15,9 +16,12 @@ _MOST_KEYS_NAMED = 5
 
 
 def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
-    """By default `results/<name>`, with whatever in the name could lead elsewhere replaced."""
+    """By default `results/<name>`, with whatever in the name could lead elsewhere replaced.
+
+    A URL gives a remote path: join names to it, and write with `outfile.write_whole`.
+    """
     if out is not None:
-        return Path(out).absolute()
+        return located(out)
     name = re.sub(r"""[/\\:*?"<>|\x00-\x1f]|^\.|[. ]$""", "_", problem.study.name)
     return Path(
         "results", name.encode(errors="ignore")[:120].decode(errors="ignore") or "study"

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from dataset.small_store import LAYOUT, A, B, files, filled, publish, reader, stamps, sums, writer
-from overhaul.dataset.folder import Folder
+from overhaul.dataset.local_folder import LocalFolder
 from overhaul.dataset.store import DamagedDatasetError, open_dataset
 from overhaul.errors import OverhaulError, StudyError
 
@@ -114,7 +114,7 @@ def test_an_output_folder_that_is_a_file(tmp_path, path):
 
 
 def test_a_failed_creation_leaves_no_dataset(tmp_path, monkeypatch):
-    monkeypatch.setattr(Folder, "write", failing(errno.EROFS))
+    monkeypatch.setattr(LocalFolder, "write_all", failing(errno.EROFS))
     with pytest.raises(StudyError, match="cannot write the dataset: Read-only file system"):
         writer(tmp_path / "d")
     assert not [entry for entry in tmp_path.iterdir() if entry.is_dir()]
@@ -123,7 +123,7 @@ def test_a_failed_creation_leaves_no_dataset(tmp_path, monkeypatch):
 def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
     with writer(filled(tmp_path / "d")) as store:
         with monkeypatch.context() as disk, pytest.raises(OverhaulError, match="No space left"):
-            disk.setattr(Folder, "write", failing(errno.ENOSPC))
+            disk.setattr(LocalFolder, "write_all", failing(errno.ENOSPC))
             store.append(B, 2, 0, sums(5)[:2])
             store.flush()
         assert reader(tmp_path / "d").batches(B, 2, 0) == 0
@@ -134,7 +134,7 @@ def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
 def test_a_failed_last_flush_does_not_hide_the_first_error(tmp_path, monkeypatch):
     with pytest.raises(ZeroDivisionError, match="not saved"), writer(tmp_path / "d") as store:
         store.append(A, 1, 0, sums(1))
-        monkeypatch.setattr(Folder, "write", failing(errno.ENOSPC))
+        monkeypatch.setattr(LocalFolder, "write_all", failing(errno.ENOSPC))
         raise ZeroDivisionError
 
 

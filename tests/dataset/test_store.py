@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from dataset.small_store import LAYOUT, A, B, files, filled, reader, stamps, sums, writer
 from overhaul.dataset import cells
 from overhaul.dataset import store as store_module
-from overhaul.dataset.folder import Folder
+from overhaul.dataset.local_folder import LocalFolder
 from overhaul.dataset.store import Layout
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -127,7 +127,7 @@ def test_finished_work_is_kept_on_failure(tmp_path, failure):
 
 
 def test_ctrl_c_waits_for_the_flush(tmp_path, monkeypatch):
-    write = Folder.write
+    write = LocalFolder.write_all
 
     def interrupted_write(*arguments):
         write(*arguments)
@@ -135,7 +135,7 @@ def test_ctrl_c_waits_for_the_flush(tmp_path, monkeypatch):
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with writer(tmp_path / "d") as store, pytest.raises(KeyboardInterrupt):
-        monkeypatch.setattr(Folder, "write", interrupted_write)
+        monkeypatch.setattr(LocalFolder, "write_all", interrupted_write)
         store.append(A, 1, 0, sums(2))
         store.flush()
     assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import typer
 
 from overhaul.errors import OverhaulError, StudyError
+from overhaul.locations import without_credentials
 
 BAD_INPUT, VIOLATED, INTERRUPTED, FAILED = 2, 3, 130, 1
 
@@ -40,7 +41,7 @@ def answer(verb: Callable[[], Any], as_json: bool) -> None:
 def _stop(message: str, status: int) -> NoReturn:
     from overhaul.report.figures import printable
 
-    print(printable(message), file=sys.stderr)
+    print(printable(without_credentials(message)), file=sys.stderr)
     raise typer.Exit(status)
 
 

@@ -1,6 +1,5 @@
 """The arguments and flags that several commands take."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,8 +24,10 @@ At = Annotated[
     typer.Option("--at", metavar="NAME=VALUE", help="Set a variable or parameter. Repeatable."),
 ]
 Out = Annotated[
-    Path | None,
-    typer.Option("--out", metavar="DIR", help="Dataset and report. Default: results/<name>."),
+    str | None,  # a Path would squeeze the slashes of a URL
+    typer.Option(
+        "--out", metavar="DIR", help="A folder or URL for the results. Default: results/<name>."
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.dataset import schema
-from overhaul.dataset.chunks import Bands, CheckedStore, DamagedDatasetError
+from overhaul.dataset.chunks import Bands, DamagedDatasetError
 from overhaul.dataset.folder import Folder
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import ROOT_DOCUMENT
@@ -22,23 +22,20 @@ from overhaul.errors import StudyError
 
 
 class Archive:
-    def __init__(
-        self, folder: Folder, attrs: Document, arrays: dict[str, Document], *, write: bool
-    ) -> None:
+    def __init__(self, folder: Folder, attrs: Document, arrays: dict[str, Document]) -> None:
         self.folder, self.attrs, self.arrays = folder, attrs, arrays
-        self.store = CheckedStore(folder.zarr_store(write=write), folder.name)
         self._growing: dict[str, Bands] = {}
 
     @classmethod
     def create(cls, folder: Folder, layout: Layout) -> None:
         arrays = schema.empty_arrays(layout)
         with folder.built_aside(arrays) as scratch:
-            archive = cls(scratch, schema.attributes(layout), arrays, write=True)
+            archive = cls(scratch, schema.attributes(layout), arrays)
             archive.restore_array_documents()
             archive.commit(archive.extend({"counter": np.array(layout.counters, dtype=object)}))
 
     @classmethod
-    def load(cls, folder: Folder, *, write: bool) -> "Archive":
+    def load(cls, folder: Folder) -> "Archive":
         if not folder.exists():
             raise StudyError("there is no dataset here; run the study first", file=folder.name)
         content = folder.read(ROOT_DOCUMENT)
@@ -48,7 +45,7 @@ class Archive:
             root = json.loads(content)
             _refuse_other_formats(root.get("attributes", {}), folder.name)
             arrays = root["consolidated_metadata"]["metadata"]
-            return cls(folder, root["attributes"], dict(arrays), write=write)
+            return cls(folder, root["attributes"], dict(arrays))
         except StudyError:
             raise
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -58,19 +55,20 @@ class Archive:
         return int(self.arrays[name]["shape"][0])
 
     def bands(self, name: str) -> Bands:
-        return Bands(self.store, name, self.arrays[name])
+        return Bands(self.folder, name, self.arrays[name])
 
     def read(self, name: str) -> NDArray[Any]:
         return self.bands(name).read(0, self.rows(name))
 
     def extend(self, additions: Mapping[str, NDArray[Any]]) -> dict[str, Document]:
         """Write rows after the committed ones. Committing the result makes them count."""
-        lengths = {}
+        lengths, files = {}, dict[str, bytes]()
         for name, values in additions.items():
             if name not in self._growing:
                 self._growing[name] = self.bands(name)
-            self._growing[name].write(self.rows(name), values)
+            files.update(self._growing[name].files(self.rows(name), values))
             lengths[self.arrays[name]["dimension_names"][0]] = self.rows(name) + len(values)
+        self.folder.write_all(files)
         return {
             name: schema.resized(array, lengths[array["dimension_names"][0]])
             for name, array in self.arrays.items()
@@ -83,8 +81,7 @@ class Archive:
         all_attrs = dict(sorted({**self.attrs, **(attrs or {})}.items()))
         if not changed and _encoded(all_attrs) == _encoded(self.attrs):
             return
-        for name, array in changed.items():
-            self.folder.write(f"{name}/{ROOT_DOCUMENT}", _encoded(array))
+        self.folder.write_all(_array_documents(changed))
         all_arrays = {**self.arrays, **changed}
         # zarr.consolidate_metadata would also commit whatever a killed writer left half done.
         consolidated = {"kind": "inline", "must_understand": False, "metadata": all_arrays}
@@ -99,10 +96,13 @@ class Archive:
 
     def restore_array_documents(self) -> None:
         """Make each array's own metadata, which a kill can leave ahead, agree with the root."""
-        for name, array in self.arrays.items():
-            key, content = f"{name}/{ROOT_DOCUMENT}", _encoded(array)
-            if self.folder.read(key) != content:
-                self.folder.write(key, content)
+        documents = _array_documents(self.arrays)
+        found = zip(documents.items(), self.folder.read_all(list(documents)), strict=True)
+        self.folder.write_all({key: right for (key, right), stored in found if stored != right})
+
+
+def _array_documents(arrays: Mapping[str, Document]) -> dict[str, bytes]:
+    return {f"{name}/{ROOT_DOCUMENT}": _encoded(array) for name, array in arrays.items()}
 
 
 def _encoded(document: Document) -> bytes:

@@ -1,105 +1,94 @@
-"""A dataset as files in a local folder. Nothing else in the store touches the file system."""
+"""A dataset as files. Nothing else in the store knows where they are."""
 
-import os
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import errno
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-
-from filelock import BaseFileLock, FileLock, Timeout
-from zarr.storage import LocalStore
+from typing import Any
 
 from overhaul.errors import OverhaulError, StudyError
+from overhaul.locations import is_remote
 
-_UNFINISHED = ".partial"  # as zarr names its own unfinished files
+UNFINISHED = ".partial"
 
 
-class Folder:
+class Folder(ABC):
+    """Each method fails with an OSError, which `explaining` words."""
+
     def __init__(self, path: Path) -> None:
-        self.name = str(path)
-        # Every alias of a dataset shares one lock, and a later chdir moves nothing.
-        self._path = Path(os.path.realpath(path))
+        self.name, self.path = str(path), path
 
-    def exists(self) -> bool:
-        return self._path.exists()
+    @abstractmethod
+    def exists(self) -> bool: ...
 
-    def zarr_store(self, *, write: bool) -> LocalStore:
-        return LocalStore(self._path, read_only=not write)
+    @abstractmethod
+    def zarr_store(self) -> Any:
+        """For reading."""
+
+    @abstractmethod
+    def read_all(self, keys: Sequence[str]) -> list[bytes | None]:
+        """None for a file that is not there."""
+
+    @abstractmethod
+    def write_all(self, files: Mapping[str, bytes]) -> None:
+        """Replace each file in one step, in no particular order."""
+
+    @abstractmethod
+    def remove(self, key: str) -> None:
+        """A file or a folder, if it is there."""
+
+    @abstractmethod
+    def remove_unfinished(self) -> None: ...
+
+    @abstractmethod
+    def locked(self) -> AbstractContextManager[None]:
+        """Be the one writer."""
+
+    @abstractmethod
+    def confirm_lock(self) -> None:
+        """Raise if the lock has been taken away."""
+
+    @abstractmethod
+    def clear_lock(self) -> bool:
+        """Whether there was one left to clear."""
+
+    @abstractmethod
+    def built_aside(self, arrays: Iterable[str]) -> AbstractContextManager["Folder"]:
+        """Where to build this dataset, which exists once that is complete. Needs the lock."""
 
     def read(self, key: str) -> bytes | None:
-        try:
-            return (self._path / key).read_bytes()
-        except (FileNotFoundError, NotADirectoryError):
-            return None
+        return self.read_all([key])[0]
 
     def write(self, key: str, content: bytes) -> None:
-        """Replace a file in one step."""
-        unfinished = self._path / (key + _UNFINISHED)
-        unfinished.parent.mkdir(exist_ok=True)
-        unfinished.write_bytes(content)
-        unfinished.replace(self._path / key)
+        self.write_all({key: content})
 
-    def remove_chunks(self, array: str) -> None:
-        with suppress(FileNotFoundError):
-            shutil.rmtree(self._path / array / "c")
-
-    def remove_unfinished(self) -> None:
-        for leftover in list(self._path.rglob("*" + _UNFINISHED)):
-            leftover.unlink()
-
-    def lock(self) -> BaseFileLock:
-        """Become the one writer. The system frees the lock when its process dies."""
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self._beside("lock"), thread_local=False)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            raise StudyError(
-                "another run is writing this dataset; wait for it, or use another output folder",
-                file=self.name,
-            ) from None
-        return lock
-
-    @contextmanager
-    def built_aside(self, arrays: Iterable[str]) -> Iterator["Folder"]:
-        """A scratch folder that becomes this one once it is complete. Needs the lock."""
-        scratch = self._beside("new")
-        shutil.rmtree(scratch, ignore_errors=True)
-        scratch.mkdir()
-        try:
-            for array in arrays:
-                _make_array_folder(scratch / array)
-            yield Folder(scratch)
-            scratch.rename(self._path)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+    def beside(self, suffix: str) -> Path:
+        return self.path.with_name(f".{self.path.name}.{suffix}")
 
     @contextmanager
     def explaining(self, action: str, failure: type[OverhaulError]) -> Iterator[None]:
-        """Turn a refusal by the operating system into one message."""
+        """Turn a refusal by the operating system or the server into one message."""
         try:
             yield
         except OSError as error:
-            cause = error.strerror or str(error)
-            if isinstance(error, FileExistsError | NotADirectoryError):
-                files = (str(parent) for parent in self._path.parents if parent.is_file())
-                cause = next((f"{file} is a file, not a folder" for file in files), cause)
-            message = f"cannot {action} the dataset: {cause}"
-            if failure is StudyError:
+            message = f"cannot {action} the dataset: {self._cause(error)}"
+            if failure is StudyError and not is_out_of_room(error):
                 raise StudyError(message, file=self.name) from error
-            raise failure(f"{self.name}: {message}") from error
+            if is_out_of_room(error):
+                message += "; what was saved is intact, so make room and run the same command again"
+            raise OverhaulError(f"{self.name}: {message}") from error
 
-    def _beside(self, suffix: str) -> Path:
-        return self._path.with_name(f".{self._path.name}.{suffix}")
+    def _cause(self, error: OSError) -> str:
+        return error.strerror or str(error)
 
 
-def _make_array_folder(path: Path) -> None:
-    try:
-        path.mkdir()
-    except FileExistsError:
-        twin = next(other.name for other in path.parent.iterdir() if other.samefile(path))
-        raise StudyError(
-            f"the output folder's file system cannot tell {path.name!r} from {twin!r}; "
-            "rename the variable",
-            "variables",
-        ) from None
+def is_out_of_room(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def folder_at(path: Path) -> Folder:
+    from overhaul.dataset.local_folder import LocalFolder
+    from overhaul.dataset.remote_folder import RemoteFolder
+
+    return RemoteFolder(path) if is_remote(path) else LocalFolder(path)

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from overhaul.locations import reaching
+
 ROOT_DOCUMENT = "zarr.json"
 RESERVED_NAMES = frozenset(
     {"point", "measure", "unit", "estimate", "standard_error", "replications"}
@@ -38,9 +40,10 @@ def changed_keys(out: Path, physics: Mapping[str, Any]) -> list[str] | None:
     None if physics has its dataset already, or if there is none to compare with.
     """
     try:
-        if dataset_path(out, physics).exists():
-            return None
-        neighbours = sorted(out.glob("*.zarr"))
+        with reaching(out):
+            if dataset_path(out, physics).exists():
+                return None
+            neighbours = sorted(out.glob("*.zarr"))
     except OSError:
         return None
     wanted = canonical(physics)
@@ -73,7 +76,8 @@ def _text(value: Any) -> str:
 
 def _stored_physics(dataset: Path) -> object:
     try:
-        return json.loads((dataset / ROOT_DOCUMENT).read_bytes())["attributes"]["physics"]
+        with reaching(dataset):
+            return json.loads((dataset / ROOT_DOCUMENT).read_bytes())["attributes"]["physics"]
     except (OSError, ValueError, KeyError, TypeError):
         return None
 

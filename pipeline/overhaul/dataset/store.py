@@ -20,10 +20,11 @@ from overhaul.dataset.archive import Archive
 from overhaul.dataset.batches import SIZES
 from overhaul.dataset.cells import Cells, Run, Series
 from overhaul.dataset.chunks import DamagedDatasetError
-from overhaul.dataset.folder import Folder
+from overhaul.dataset.folder import folder_at
 from overhaul.dataset.interrupts import interrupts_deferred
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import fingerprint
+from overhaul.dataset.presence import Watch, showing_life
 from overhaul.dataset.table import replace_table
 from overhaul.errors import OverhaulError, StudyError
 from overhaul.space import Array, Point, Value
@@ -35,7 +36,6 @@ __all__ = ["DamagedDatasetError", "Layout", "Store", "open_dataset", "stored_cou
 
 _FLUSH_SECONDS = 1.0
 _FLUSH_VALUES = 2**21
-_LARGEST_TABLE_LOADED = 2**22
 
 
 class Store:
@@ -54,18 +54,19 @@ class Store:
         self._flushed_at = time.monotonic()
 
     @classmethod
-    def open(cls, path: Path, layout: Layout, *, write: bool) -> Self:
+    def open(cls, path: Path, layout: Layout, *, write: bool, watch: Watch = dict) -> Self:
         """A writer locks the dataset and creates it if absent. A reader changes nothing."""
-        folder = Folder(path)
+        folder = folder_at(path)
         with folder.explaining("write" if write else "read", StudyError), ExitStack() as lock:
             if not write:
-                return cls(Archive.load(folder, write=False), layout, None)
-            lock.callback(folder.lock().release)
+                return cls(Archive.load(folder), layout, None)
+            lock.enter_context(folder.locked())
             if not folder.exists():
                 with interrupts_deferred():
                     Archive.create(folder, layout)
-            archive = Archive.load(folder, write=True)
+            archive = Archive.load(folder)
             store = cls(archive, layout, None)
+            lock.enter_context(showing_life(folder, watch))
             folder.remove_unfinished()
             archive.restore_array_documents()
             store._lock = lock.pop_all()
@@ -76,20 +77,24 @@ class Store:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         try:
-            self.close()
+            self.close(error)
         except OverhaulError as failure:
             if error is None:
                 raise
-            error.add_note(f"The last results were not saved: {failure}")
+            if str(failure) != str(error):
+                error.add_note(f"The last results were not saved: {failure}")
 
-    def close(self) -> None:
-        """Flush, and let the next writer in."""
-        if self._lock is not None:
-            with self._lock:
-                try:
-                    self.flush()
-                finally:
-                    self._lock = None
+    def close(self, error: BaseException | None = None) -> None:
+        """Flush, and let the next writer in. `error` is what cut the work short."""
+        if (lock := self._lock) is not None:
+            try:
+                self.flush()
+            except BaseException as failure:
+                error = failure
+                raise
+            finally:
+                self._lock = None
+                lock.__exit__(type(error) if error else None, error, None)
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -237,31 +242,24 @@ class Store:
     def _writing(self) -> Iterator[None]:
         self._require_writer()
         with interrupts_deferred(), self._archive.folder.explaining("write", OverhaulError):
+            self._archive.folder.confirm_lock()
             yield
 
 
 def open_dataset(path: Path) -> "xarray.Dataset":
     """The dataset as it is now committed. Cells load on demand, and damage raises an error."""
-    import xarray
+    from overhaul.dataset.viewing import view_of
 
-    folder = Folder(path)
-    with folder.explaining("read", StudyError):
-        store = Archive.load(folder, write=False).store
-        dataset: xarray.Dataset = xarray.open_zarr(store, chunks=None, consolidated=True)
-        # Read later, the table could be that of another run, under this run's labels.
-        if dataset["estimate"].size <= _LARGEST_TABLE_LOADED:
-            for name in ("unit", "curve", "curve_at", *schema.RESULTS):
-                dataset.variables[name].load()
-    return dataset
+    return view_of(path)
 
 
 def stored_counters(path: Path) -> tuple[str, ...] | None:
     """None if there is no dataset yet."""
-    folder = Folder(path)
+    folder = folder_at(path)
     with folder.explaining("read", StudyError):
         if not folder.exists():
             return None
-        return tuple(Archive.load(folder, write=False).read("counter").tolist())
+        return tuple(Archive.load(folder).read("counter").tolist())
 
 
 def _counter_columns(archive: Archive, layout: Layout) -> NDArray[np.intp]:

@@ -23,7 +23,7 @@ def replace_table(archive: Archive, labels: Columns, results: Columns) -> None:
         return
     # Estimates go first and come last, so each one shown has its own error and replications.
     for name in RESULTS:
-        archive.folder.remove_chunks(name)
+        archive.folder.remove(f"{name}/c")
     if not same_labels:
         _relabel(archive, labels)
     for name in reversed(RESULTS):
@@ -35,8 +35,8 @@ def _relabel(archive: Archive, labels: Columns) -> None:
     archive.commit(measure_arrays(points, 0))
     arrays = measure_arrays(points, len(labels["measure"]))
     for name, values in labels.items():
-        archive.folder.remove_chunks(name)
-        Bands(archive.store, name, arrays[name]).write(0, values)
+        archive.folder.remove(f"{name}/c")
+        Bands(archive.folder, name, arrays[name]).write(0, values)
     archive.commit(arrays)
 
 

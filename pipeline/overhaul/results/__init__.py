@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
 from overhaul.optimise.brief import AsGood
+from overhaul.locations import is_remote
 from overhaul.optimise.confirmation import Verdict
 from overhaul.results.front import Front
 from overhaul.space import Array, Point
@@ -272,4 +273,4 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path) or is_remote(value) else value
