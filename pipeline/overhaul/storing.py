@@ -44,10 +44,11 @@ def publish(store: "Store", sampler: Sampler) -> None:
 def searched_points(problem: Problem, store: "Store") -> list[tuple[Point, int]]:
     wanted = problem.study.simulation.seed
     choices = [variable for variable in problem.space.variables if isinstance(variable, Choice)]
+    failed = {key_of(failure.point) for failure in store.failures if failure.seed == wanted}
     searched = [
         (point, seed, batches)
         for point, seed, stream, batches in store.series()
-        if stream == SEARCH
+        if stream == SEARCH and key_of(point) not in failed
         if all(point[choice.name] in choice.values for choice in choices)
     ]
     if held := [(point, batches) for point, seed, batches in searched if seed == wanted]:

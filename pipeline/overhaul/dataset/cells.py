@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from overhaul.dataset.archive import Archive
 from overhaul.dataset.batches import SIZES
 from overhaul.dataset.chunks import DamagedDatasetError
-from overhaul.dataset.schema import CELL_LABELS
+from overhaul.dataset.schema import CELL_LABELS, Document
 from overhaul.space import Array
 
 Series = tuple[int, int, int]
@@ -64,10 +64,13 @@ class Cells:
         runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
         return np.concatenate([bands.read(starts[run[0]], starts[run[-1] + 1]) for run in runs])
 
-    def commit(self, runs: Sequence[Run], new_points: dict[str, NDArray[np.generic]]) -> None:
+    def commit(
+        self, runs: Sequence[Run], new_points: dict[str, NDArray[np.generic]], attrs: Document
+    ) -> None:
         """Add the runs, and the points that they bring, in one step."""
         row = self._archive.rows("cell_sum")
-        self._archive.commit(self._archive.extend({**new_points, **_columns(runs)}))
+        additions = {**new_points, **_columns(runs)} if runs else {}
+        self._archive.commit(self._archive.extend(additions), attrs)
         self._cache.pop(row // self._sums.height, None)
         for run in runs:
             added = np.arange(row, row + len(run.sums))

@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 # xarray gives a meaning of its own to "coordinates".
 RESERVED_ATTRS = frozenset(
     {"format", "format_version", "fingerprint", "physics", "variable_kinds", "coordinates"}
+    | {"failures"}
 )
 CELL_LABELS = ("cell_point", "cell_seed", "cell_stream", "cell_batch", "cell_replications")
 RESULTS = ("estimate", "standard_error", "replications")
@@ -45,6 +46,7 @@ def attributes(layout: Layout) -> Document:
         "fingerprint": fingerprint(layout.physics),
         "physics": canonical(layout.physics),
         "variable_kinds": dict(layout.variables),
+        "failures": [],
     }
 
 

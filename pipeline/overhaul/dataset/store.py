@@ -20,6 +20,13 @@ from overhaul.dataset.archive import Archive
 from overhaul.dataset.batches import SIZES
 from overhaul.dataset.cells import Cells, Run, Series
 from overhaul.dataset.chunks import DamagedDatasetError
+from overhaul.dataset.failures import (
+    LONGEST_ERROR,
+    MOST_RECORDED,
+    Failure,
+    as_attribute,
+    failures_in,
+)
 from overhaul.dataset.folder import folder_at
 from overhaul.dataset.interrupts import interrupts_deferred
 from overhaul.dataset.layout import Layout
@@ -50,6 +57,10 @@ class Store:
         self._cells = Cells(archive)
         self._buffer: dict[Series, list[Run]] = {}
         self._buffered_values = 0
+        self._failures = {
+            (layout.coordinates(f.point), f.seed, f.stream): f for f in failures_in(archive.attrs)
+        }
+        self._failures_changed = False
         self._turns = itertools.count()
         self._flushed_at = time.monotonic()
 
@@ -106,6 +117,10 @@ class Store:
         names = self.layout.variables
         return [dict(zip(names, values, strict=True)) for values in self._point_numbers]
 
+    @property
+    def failures(self) -> list[Failure]:
+        return list(self._failures.values())
+
     def series(self) -> list[tuple[Point, int, int, int]]:
         """The point, seed, stream and number of batches of every series, in stored order."""
         points = self.points
@@ -151,7 +166,9 @@ class Store:
         if not len(sums):
             return
         numbers = self._point_numbers
-        series = (numbers.setdefault(self.layout.coordinates(point), len(numbers)), seed, stream)
+        place = self.layout.coordinates(point)
+        series = (numbers.setdefault(place, len(numbers)), seed, stream)
+        self._failures_changed |= self._failures.pop((place, seed, stream), None) is not None
         kept = None if histories is None else histories.take(self._to_stored, axis=1)
         run = Run(next(self._turns), series, held, sums.take(self._to_stored, axis=1), kept)
         # One step adds the run, so Ctrl-C cannot leave the buffer half updated.
@@ -161,13 +178,28 @@ class Store:
         if self._buffered_values >= _FLUSH_VALUES or waited >= _FLUSH_SECONDS:
             self.flush()
 
+    def record_failure(self, point: Point, seed: int, stream: int, error: str) -> None:
+        """Note why the next batch of a series failed. It reaches the disk with the next flush."""
+        self._require_writer()
+        place, batch = self.layout.coordinates(point), self.batches(point, seed, stream)
+        if (place, seed, stream) in self._failures or len(self._failures) < MOST_RECORDED:
+            self._failures[place, seed, stream] = Failure(
+                point=dict(zip(self.layout.variables, place, strict=True)),
+                seed=seed,
+                stream=stream,
+                batch=batch,
+                error=error[:LONGEST_ERROR],
+            )
+            self._failures_changed = True
+
     def flush(self) -> None:
         """Commit all that was appended. If this fails, the buffer is kept for another try."""
-        if self._buffer:
+        if self._buffer or self._failures_changed:
             with self._writing():
                 runs = sorted(itertools.chain(*self._buffer.values()), key=lambda run: run.turn)
-                self._cells.commit(runs, self._new_points())
-                self._buffer, self._buffered_values = {}, 0
+                attrs = as_attribute(self.failures) if self._failures_changed else {}
+                self._cells.commit(runs, self._new_points(), attrs)
+                self._buffer, self._buffered_values, self._failures_changed = {}, 0, False
         self._flushed_at = time.monotonic()
 
     def publish(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
-from overhaul.optimise.brief import AsGood
 from overhaul.locations import is_remote
+from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
 from overhaul.results.front import Front
 from overhaul.space import Array, Point
