@@ -49,11 +49,12 @@ class Plant:
 
     def study(self, replications):
         def task(unit, name, **more):
-            time, priority = self.time_of([unit], name), self.priority_of([unit], name)
+            time = self.time_of([unit], name)
+            priority = self.priority_of([unit], name) if self.crews else None
             return {name: {"time": exponential(time), "priority": priority, **more}}
 
         a, b, c = ({"life": exponential(mean)} for mean in self.lives)
-        a["tasks"] = task(0, "corrective", in_place=self.in_place * (self.stock is not None))
+        a["tasks"] = task(0, "corrective", in_place=None if self.stock is None else self.in_place)
         a["tasks"] |= task(0, "preventive")
         b["tasks"] = task(1, "corrective", effect={"perfect": self.perfect})
         b["tasks"] |= task(1, "patch", effect="minimal")
@@ -92,7 +93,7 @@ class Instant:
 
     def __init__(self, plant, state, script=()):
         self.plant, self.script, self.drawn = plant, script, []
-        self.probability, self.counts = 1.0, Counter()
+        self.probability, self.counts, self.waiting = 1.0, Counter(), []
         *lists, self.serving, self.shelf, self.is_patched = state
         # A job is (units, task, whether it makes them new).
         self.failed, self.unseen, self.at_work, self.for_crew, self.for_spare = map(list, lists)
@@ -140,19 +141,28 @@ class Instant:
         self.fail([u for u in range(3) if self.works(u) and self.chance(self.plant.shock)])
 
     def fail(self, units):
+        """The switch-over comes first, and then the responses in the order of the failures."""
         was_up = self.is_up()
         self.failed += units
+        self.unseen += [2] if 2 in units and self.plant.detection else []
         self.counts.update(f"{UNITS[unit]}.failures" for unit in units)
         is_outage = was_up and not self.is_up()
         self.counts["failures"] += is_outage
-        for unit in units:
+        self.waiting += [(unit, is_outage) for unit in units if unit not in self.unseen]
+        self.switch_over()
+
+    def settle(self):
+        for unit, is_outage in self.waiting:
+            if self.is_busy(unit):
+                continue
             if is_outage and self.plant.visit:
                 self.start(tuple(u for u in range(3) if not self.is_busy(u)), "visit", False)
-            elif unit == 2 and self.plant.detection:
-                self.unseen.append(unit)
             else:
                 self.respond(unit)
-        self.switch_over()
+            self.switch_over()
+        self.for_crew.sort(key=lambda job: -self.plant.priority_of(*job[:2]))
+        while self.for_crew and len(self.at_work) < (self.plant.crews or 3):
+            self.at_work.append(self.for_crew.pop(0))
 
     def respond(self, unit):
         plant = self.plant
@@ -163,7 +173,7 @@ class Instant:
         if unit == 2 and plant.opportunity and self.works(0):
             self.start((0,), "preventive", True)
         if unit == 1 and self.unseen and self.chance(plant.detection):
-            self.respond(self.unseen.pop())
+            self.waiting.append((self.unseen.pop(), False))
 
     def repair(self, unit):
         self.start((unit,), "corrective", unit != 1 or self.chance(self.plant.perfect))
@@ -203,11 +213,6 @@ class Instant:
         if self.plant.standby and (self.serving is None or self.plant.standby[2]):
             self.serving = next(filter(self.works, (0, 1)), None)
 
-    def call_crews(self):
-        self.for_crew.sort(key=lambda job: -self.plant.priority_of(*job[:2]))
-        while self.for_crew and len(self.at_work) < (self.plant.crews or 3):
-            self.at_work.append(self.for_crew.pop(0))
-
     def accruing(self):
         """What grows with the time spent in this state."""
         lines = {"crew_wait": self.for_crew, "spare_wait": self.for_spare}
@@ -223,7 +228,7 @@ def outcomes(plant, state, event, subject):
     for script in scripts:
         instant = Instant(plant, state, script)
         getattr(instant, event)(subject)
-        instant.call_crews()
+        instant.settle()
         scripts += [(*instant.drawn[:n], False) for n in range(len(script), len(instant.drawn))]
         yield instant
 

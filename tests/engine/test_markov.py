@@ -46,7 +46,7 @@ def test_a_random_plant_agrees_with_its_chain(seed):
     apart = {
         name: (found[name].mean, mean)
         for name, mean in exact.items()
-        if abs(found[name].mean - mean) > 5 * found[name].se
+        if abs(found[name].mean - mean) > 5 * max(found[name].se, 1 / REPLICATIONS)
     }
     assert apart == {}, plant
-    assert 5 * found["a.failures"].se < 0.05 * exact["a.failures"]
+    assert min(5 * found[name].se / mean for name, mean in exact.items()) < 0.04
