@@ -80,6 +80,10 @@ class PowerCurve(_Curve):
         sizes = np.geomspace(0.05, 12, 12)
         return (np.concatenate([-sizes, sizes]) if self.ends_[0] > 0 else sizes)[:, None]
 
+    @property
+    def unit_(self) -> float:
+        return float(self._unit(self.exponents_)[0])
+
     def _unit(self, exponents: Array) -> Array:
         """The end of the range at which the power is greatest."""
         return np.where(exponents < 0, self.ends_[0], self.ends_[1])
@@ -92,7 +96,7 @@ class PowerCurve(_Curve):
 
     def _text(self, variables: Sequence[Variable], tolerance: float) -> str:
         (size, constant), (exponent,) = self.coefficients_, self.exponents_
-        unit = self._unit(self.exponents_)[0]
+        unit = self.unit_
         leverage = abs(size) * (abs(np.log(unit)) + 1 / abs(exponent))
         power = number(exponent, leverage, tolerance / 2)
         factor = f"{variables[self.feature_.column].name}^" + (

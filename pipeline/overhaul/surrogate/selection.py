@@ -173,7 +173,10 @@ def _surface(name: str, contest: _Contest, chosen: Trial, written: Trial) -> Sur
         fitted=chosen.fitted,
         observed=sample.means,
         held_out=chosen.held_out,
+        errors=sample.errors,
         regressor=chosen.regressor,
+        written=written.regressor,
+        written_form=written.name,
         clipped=contest.probes.limits_reached(chosen.regressor),
         choices_seen={i: np.unique(sample.matrix[:, i]) for i in sample.choice_columns},
     )

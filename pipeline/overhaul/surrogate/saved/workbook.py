@@ -1,0 +1,108 @@
+"""The equations as one sheet: a cell for each variable, and a formula for each measure."""
+
+import datetime
+import io
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from overhaul.space import Point, Space
+from overhaul.surrogate.saved.description import Described, describe_regressor
+from overhaul.surrogate.saved.formula import formula
+from overhaul.surrogate.surface import Surface
+
+_ASIDE_COLUMN = "H"
+_UNDATED = datetime.datetime(2000, 1, 1)  # so that the same equations give the same bytes
+
+
+@dataclass
+class Sheet:
+    """`formulas` by measure. They read the variables in `cells`, and long sums in `aside`."""
+
+    cells: dict[str, str]
+    formulas: dict[str, str] = field(default_factory=dict)
+    aside: dict[str, str] = field(default_factory=dict)
+
+    def set_aside(self, text: str) -> str:
+        cell = f"{_ASIDE_COLUMN}{len(self.aside) + 2}"
+        self.aside[cell] = text
+        return cell
+
+
+def lay_out(
+    space: Space, surfaces: Mapping[str, Surface], equations: Mapping[str, Described]
+) -> Sheet:
+    sheet = Sheet({name: f"B{row}" for row, name in enumerate(space.names, 2)})
+    for name, surface in surfaces.items():
+        written, variables = (
+            describe_regressor(surface.written, space),
+            equations[name]["variables"],
+        )
+        sheet.formulas[name] = formula(written, variables, sheet.cells, sheet.set_aside)
+    return sheet
+
+
+def note_on(surface: Surface) -> str:
+    """What the formula is."""
+    if surface.equation_is_exact:
+        return surface.form
+    written = next(c for c in surface.candidates if c.form == surface.written_form)
+    return (
+        f"An approximation: {written.form}, with a held-out error of {written.cv_error:.3g}. The "
+        f"JSON and Python files hold the surface that predicts ({surface.form}), whose held-out "
+        f"error is {surface.cv_error:.3g}."
+    )
+
+
+def workbook(
+    sheet: Sheet,
+    space: Space,
+    surfaces: Mapping[str, Surface],
+    equations: Mapping[str, Described],
+    point: Point,
+) -> bytes:
+    """With the variables set to `point`. Text is written as text, whatever it looks like."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": _UNDATED})
+        page, bold = book.add_worksheet("Equations"), book.add_format({"bold": True})
+        page.set_column("A:C", 22)
+        page.write_row(0, 0, ["variable", "value", "unit", "fitted on"], bold)
+        for row, variable in enumerate(next(iter(equations.values()))["variables"], 1):
+            value = point[variable["name"]]
+            shade = {"bg_color": "#FFF6D6"} | (
+                {"num_format": "@"} if isinstance(value, str) else {}
+            )
+            value = int(str(value), 2) if "bits" in variable else value
+            write = page.write_string if isinstance(value, str) else page.write_number
+            page.write_string(row, 0, variable["name"])
+            write(row, 1, value, book.add_format(shade))
+            page.write_string(row, 2, variable["unit"])
+            page.write_string(row, 3, _validity(variable))
+        first = len(space.variables) + 2
+        page.write_row(first, 0, ["measure", "prediction", "unit", "formula"], bold)
+        for row, (name, surface) in enumerate(surfaces.items(), first + 1):
+            page.write_string(row, 0, name)
+            page.write_formula(row, 1, sheet.formulas[name], None, _value(surface, space, point))
+            page.write_string(row, 2, equations[name]["unit"])
+            page.write_string(row, 3, note_on(surface))
+        if sheet.aside:
+            page.write_string(f"{_ASIDE_COLUMN}1", "parts of long sums", bold)
+        for cell, text in sheet.aside.items():
+            page.write_formula(cell, text, None, "")
+    return content.getvalue()
+
+
+def _validity(variable: Described) -> str:
+    if "choices" in variable:
+        return "one of " + ", ".join(map(str, variable["choices"]))
+    return f"{variable['low']:.15g} to {variable['high']:.15g}"
+
+
+def _value(surface: Surface, space: Space, point: Point) -> float | str:
+    """What a viewer shows that does not calculate."""
+    row = space.encode([point])
+    value = float(surface.written.evaluate(row)[0]) if surface.covers(row)[0] else math.nan
+    return value if math.isfinite(value) else "#N/A"
