@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from overhaul.catalogue import list_studies
+    from overhaul.comparison.verb import compare
     from overhaul.dataset.estimates import Estimate
     from overhaul.errors import OverhaulError, StudyError
     from overhaul.results import Checked, Evaluation, Result, Trace
+    from overhaul.results.comparison import Comparison
     from overhaul.starting import new
     from overhaul.tracing import trace
     from overhaul.workflow import check, evaluate, optimise, run
@@ -20,6 +22,7 @@ else:
 
 __all__ = [
     "Checked",
+    "Comparison",
     "Estimate",
     "Evaluation",
     "OverhaulError",
@@ -27,6 +30,7 @@ __all__ = [
     "StudyError",
     "Trace",
     "check",
+    "compare",
     "evaluate",
     "list_studies",
     "new",
@@ -38,9 +42,11 @@ __all__ = [
 
 _HOMES = {
     "catalogue": ("list_studies",),
+    "comparison.verb": ("compare",),
     "dataset.estimates": ("Estimate",),
     "errors": ("OverhaulError", "StudyError"),
     "results": ("Checked", "Evaluation", "Result", "Trace"),
+    "results.comparison": ("Comparison",),
     "starting": ("new",),
     "tracing": ("trace",),
     "workflow": ("check", "evaluate", "optimise", "run"),

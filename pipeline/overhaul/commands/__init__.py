@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import overhaul
-from overhaul.commands import starting, studies
+from overhaul.commands import comparing, starting, studies
 
 app = typer.Typer(
     help="Design-space studies of maintenance: from one YAML file to a confirmed optimum.",
@@ -37,6 +37,7 @@ app.command()(studies.run)
 app.command()(studies.evaluate)
 app.command()(studies.optimise)
 app.command("optimize", hidden=True)(studies.optimise)
+app.command()(comparing.compare)
 app.command()(studies.check)
 app.command()(studies.trace)
 app.command("list")(studies.list_studies)

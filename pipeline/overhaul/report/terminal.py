@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.report.as_good import as_good_rows
+from overhaul.report.comparison_text import comparison_lines
 from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
 from overhaul.report.tables import (
@@ -30,6 +31,7 @@ from overhaul.results import (
     ShippedStudy,
     Trace,
 )
+from overhaul.results.comparison import Comparison
 from overhaul.results.started import Started
 
 _MOST_MEASURES = 40
@@ -44,6 +46,7 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
         return "\n".join(aligned([[study.name, study.description] for study in result], ""))
     writers: dict[type, Any] = {
         Result: _run,
+        Comparison: _comparison,
         Evaluation: _point,
         Checked: _check,
         Trace: _trace,
@@ -95,6 +98,13 @@ def _run(result: Result) -> Iterator[str]:
     used = result.replications
     yield from ("", f"Replications: {used.new:,} new, {used.reused:,} reused")
     yield f"Dataset: {_short(result.dataset_path)}"
+    yield f"Report:  {_short(result.report)}"
+
+
+def _comparison(result: Comparison) -> Iterator[str]:
+    yield from (*comparison_lines(result), *_warnings(result.warnings))
+    used = result.replications
+    yield from ("", f"Replications: {used.new:,} new, {used.reused:,} reused")
     yield f"Report:  {_short(result.report)}"
 
 

@@ -1,11 +1,15 @@
 """What `compare` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
 from overhaul.results import Optimum, Replications, Result, plain
+
+if TYPE_CHECKING:
+    import xarray
 
 Standing = Literal["best", "tied", "worse", "infeasible"]
 
@@ -88,6 +92,27 @@ class Comparison:
     replications: Replications
     report: Path
     warnings: list[str]
+    _command: list[str] = field(default_factory=list, repr=False)
+    """The arguments of `overhaul compare` that repeat it."""
+
+    @property
+    def optimum(self) -> Optimum:
+        """That of the first alternative that is not infeasible, or else of the first."""
+        return min(self.ranking, key=lambda each: each.standing == "infeasible").optimum
+
+    @cached_property
+    def dataset(self) -> "xarray.Dataset":
+        """The ranking, along the dimension `alternative`."""
+        import xarray
+
+        rows = [
+            {key: getattr(each, key) for key in ("option", "case", "rank", "standing", "p_value")}
+            | {"estimate": each.value.mean, "standard_error": each.value.se}
+            | {"difference": each.difference.mean, "difference_error": each.difference.se}
+            for each in self.ranking
+        ]
+        columns = {key: ("alternative", [row[key] for row in rows]) for key in rows[0]}
+        return xarray.Dataset(columns, {"alternative": [each.label for each in self.ranking]})
 
     def ranking_in(self, case: Case) -> list[Alternative]:
         return [alternative for alternative in self.ranking if alternative.case == case.label]

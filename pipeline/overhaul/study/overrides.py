@@ -16,6 +16,7 @@ from overhaul.study.yamlfile import parse_yaml
 
 _LONGEST_KEY = 250
 _FORM = "write key=value, as in simulation.seed=2"
+_COMPARE = "; 'overhaul compare' ranks several"
 
 
 def parse_override(text: str) -> Override:
@@ -29,21 +30,21 @@ def parse_override(text: str) -> Override:
         raise unreadable
     # Hydra's grammar takes neither é nor a space in a key.
     stand_in = key if key.isascii() and " " not in key else "key"
-    override = _hydras(f"{sign}{stand_in}{equals}{value}")
+    override = hydras_override(f"{sign}{stand_in}{equals}{value}")
     if override is None:
-        override = _hydras(f"{sign}{stand_in}{equals}0") if value else None
+        override = hydras_override(f"{sign}{stand_in}{equals}0") if value else None
         if override is None:
             raise unreadable
         override._value = _beyond_hydra(value, key)
     if override.is_sweep_override():
         hint = "write decimals with a point" if re.fullmatch(r"\d+,\d+", value) else "give one"
-        raise StudyError(f"{value!r} is several values; {hint}, or a list in [ ]", key)
+        raise StudyError(f"{value!r} is several values; {hint}, or a list in [ ]{_COMPARE}", key)
     if stand_in != key:
         override.key_or_group = key
     return override
 
 
-def _hydras(text: str) -> Override | None:
+def hydras_override(text: str) -> Override | None:
     if max(accumulate((c in "[{(") - (c in "]})") for c in text)) > limits.NESTING:
         return None
     try:

@@ -1,0 +1,1 @@
+"""The verb `compare`: several studies, each optimised, then confirmed and ranked together."""
