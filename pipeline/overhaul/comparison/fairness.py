@@ -103,9 +103,7 @@ def _horizon(goal: Goal) -> str | None:
     span = goal.problem.engine.model.physics()["simulation"]
     if "cycles" in span:
         return f"{span['cycles']} cycles"
-    return (
-        "failure" if span.get("end_at_failure") and span["horizon"] == "cycle" else span["horizon"]
-    )
+    return "failure" if span.get("end_at_failure") else str(span["horizon"])
 
 
 def _constraints(goal: Goal) -> str:

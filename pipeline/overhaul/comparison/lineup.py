@@ -59,7 +59,7 @@ def axes_of(
             axes.append(_axis("override", sweep.key, sweep.values, place))
     for name, given in at.items():
         values = values_in(given, f"--at {name}") if isinstance(given, str) else None
-        if is_list(given) or values:
+        if _is_list(given) or values:
             axes.append(_axis("at", name, values or list(given[: limits.ALTERNATIVES + 1])))
     count = math.prod(len(axis.values) for axis in axes)
     if count < 2 or not studies:
@@ -95,7 +95,7 @@ def contenders_of(
     return contenders
 
 
-def is_list(given: object) -> bool:
+def _is_list(given: object) -> bool:
     return isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1
 
 

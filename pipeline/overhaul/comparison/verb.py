@@ -10,7 +10,7 @@ from overhaul import provenance
 from overhaul.comparison.changes import changes_in
 from overhaul.comparison.contest import Rival, contest
 from overhaul.comparison.fairness import check_comparable, circumstances, with_objectives
-from overhaul.comparison.lineup import Axis, axes_of, blaming, contenders_of, is_list, label_of
+from overhaul.comparison.lineup import Axis, axes_of, blaming, contenders_of, label_of
 from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
@@ -19,6 +19,8 @@ from overhaul.results import Replications
 from overhaul.results.comparison import Alternative, Case, Comparison
 from overhaul.running import Run
 from overhaul.study.composition import Source
+
+_UNUSED = ("left out", "nothing uses")  # no news, where another alternative does use them
 
 
 def compare(
@@ -70,7 +72,7 @@ def compare(
     used = [alternative.result.replications for alternative in ranking]
     goal = next(iter(groups.values()))[0].run.goal
     objectives = list(dict.fromkeys(alternative.result.objective for alternative in ranking))
-    comparison = Comparison(
+    return Comparison(
         name=" and ".join(dict.fromkeys(c.problem.study.name for c in contenders)),
         objective="; ".join(objectives),
         unit=ranking[0].result.units.get(str(goal.objective_name), "") * (len(objectives) == 1),
@@ -80,27 +82,13 @@ def compare(
         replications=Replications(new=sum(x.new for x in used), reused=sum(x.reused for x in used)),
         report=folder / "comparison.html",
         warnings=list(dict.fromkeys([*warnings, *_passed_on(ranking)])),
-        _command=_command(studies, overrides, at, _listed(by, "by")),
     )
-    return comparison
 
 
 def _listed(texts: Sequence[str], name: str) -> list[str]:
     if isinstance(texts, Mapping):
         raise StudyError("must be a list, as in ['policy=age,block']", name)
     return [texts] if isinstance(texts, str) else list(texts or ())
-
-
-def _command(
-    studies: list[Source], overrides: list[str], at: Mapping[str, Any], by: list[str]
-) -> list[str]:
-    """Nothing where a study was a mapping."""
-    if any(isinstance(study, Mapping) for study in studies):
-        return []
-    words = [*map(str, studies), *overrides]
-    for name, given in at.items():
-        words += ["--at", f"{name}={','.join(map(str, given)) if is_list(given) else given}"]
-    return words + [word for key in by for word in ("--by", key)]
 
 
 def _case(
@@ -134,6 +122,8 @@ def _passed_on(ranking: list[Alternative]) -> list[str]:
             givers[text].append(alternative)
     warnings = []
     for text, some in givers.items():
+        if text.startswith(_UNUSED) and len(some) < len(ranking):
+            continue
         options = {alternative.option for alternative in some}
         is_whole = len(some) == sum(alternative.option in options for alternative in ranking)
         names = dict.fromkeys(each.option if is_whole else each.label for each in some)

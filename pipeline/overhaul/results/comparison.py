@@ -1,6 +1,6 @@
 """What `compare` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -92,8 +92,6 @@ class Comparison:
     replications: Replications
     report: Path
     warnings: list[str]
-    _command: list[str] = field(default_factory=list, repr=False)
-    """The arguments of `overhaul compare` that repeat it."""
 
     @property
     def optimum(self) -> Optimum:
