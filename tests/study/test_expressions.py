@@ -66,7 +66,7 @@ def test_arithmetic_is_pythons_and_survives_printing(text):
         ("2 *", "expected a number, a name or '(', found the end"),
         ("1,5", "write numbers as 1234.5"),
         ("5%", "write 5% as 0.05"),
-        ("10 h", "write a number without its unit"),
+        ("10 km", "write a number without its unit"),
         ("T = 3", "compare with <=, >= or =="),
         ("sqr(4)", "'sqr' is not a function here; did you mean 'sqrt'?"),
         ("sqrt(4, 2)", "sqrt takes one argument, got 2"),

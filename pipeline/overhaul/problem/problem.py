@@ -139,7 +139,8 @@ def _collector_paused() -> Iterator[None]:
 def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Settings) -> Problem:
     composed = compose(source, overrides, OPTIONS)
     content = composed.content
-    study = Study.checked(content, calculator=calculator(content, at))
+    numbers = calculator(content, at)
+    study, at = Study.checked(content, calculator=numbers), numbers.durations.settings()
     with hinting_at_quotes(study.variables):
         main = bind_variant(study, at, composed.folders)
     for name in at:

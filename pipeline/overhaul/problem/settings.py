@@ -11,11 +11,12 @@ from pydantic import Field
 
 from overhaul.errors import StudyError, unknown
 from overhaul.space import Bits, Choice, Value, Variable
+from overhaul.study.durations import Calculator, Durations
 from overhaul.study.expressions import Constant, Node
 from overhaul.study.policy import Definition
 from overhaul.study.quantities import Quantity, node_of
 from overhaul.study.scope import Scope
-from overhaul.study.section import Calculator, Section
+from overhaul.study.section import Section
 
 Settings = Mapping[str, Value]
 
@@ -30,10 +31,15 @@ def calculator(content: Mapping[str, Any], at: Settings) -> Calculator:
 
     @cache
     def scope() -> Scope:
-        names = _Names.checked({key: content.get(key) for key in ("parameters", "variables")})
-        return Scope(with_settings(names.parameters, at), frozenset(names.variables))
+        given = {key: content.get(key) for key in ("parameters", "variables")}
+        names = _Names.checked(given, calculator=made)
+        values = with_settings(names.parameters, made.durations.settings())
+        return Scope(values, frozenset(names.variables))
 
-    return lambda text: scope().constant(Quantity(node_of(text)), "")
+    made = Calculator(
+        lambda text: scope().constant(Quantity(node_of(text)), ""), Durations(content, at)
+    )
+    return made
 
 
 def with_settings(parameters: Mapping[str, Node], at: Settings) -> dict[str, Node]:

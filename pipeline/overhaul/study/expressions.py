@@ -161,6 +161,8 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         return values[node.name]
     if node.function in STATISTICS:
         raise StudyError(f"{node.function}() is taken over histories, so it needs a measure")
+    if node.function == "duration":
+        raise StudyError(f"a duration such as {to_text(node)[:60]!r} cannot stand here")
     arguments = [evaluate(argument, values) for argument in node.arguments]
     with np.errstate(all="ignore"):
         return _OPERATIONS[node.function](*arguments)
@@ -201,6 +203,8 @@ def to_text(node: Node, bracketed: bool = False) -> str:
         if isinstance(node.value, str):
             return repr(node.value)
         return repr(float(node.value)).removesuffix(".0")
+    if node.function == "duration":
+        return to_text(node.arguments[0]).strip("'")
     if node.function in (*ONE_ARGUMENT, *SEVERAL_ARGUMENTS, "atleast"):
         return f"{node.function}({', '.join(map(to_text, node.arguments))})"
     parts = [to_text(argument, bracketed=True) for argument in node.arguments]

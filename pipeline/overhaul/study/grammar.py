@@ -3,6 +3,8 @@
 From the loosest binding to the tightest:
 
     a if condition else b;  or;  and;  not;  < <= > >= == !=;  + -;  * /;  -a;  ^ or **
+
+A duration such as `6 months` is one token, which `durations.py` turns into a number.
 """
 
 import math
@@ -10,7 +12,7 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
-from overhaul import limits
+from overhaul import limits, units
 from overhaul.errors import StudyError, unknown
 from overhaul.study.expressions import (
     COMPARISONS,
@@ -26,19 +28,24 @@ from overhaul.study.expressions import (
 KEYWORDS = frozenset({"and", "or", "not", "if", "else", "inf"})
 _WORD = r"(?:[^\W\d]\w*|`[^`]+`)"
 _TOKEN = re.compile(
-    rf"""\s*(?:
-        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    rf"""(?:
+        (?P<duration>{units.DURATION})
+      | (?P<number>{units.NUMBER})
       | (?P<name>{_WORD}(?:\.{_WORD})*(?:\[[0-9.e+-]+\])?)
       | (?P<text>'[^']*'|"[^"]*")
       | (?P<symbol>\*\*|[<>=!]=|\S)
     )""",
     re.VERBOSE,
 )
+_MAY_HOLD_DURATION = re.compile(r"[0-9.]\s*+[A-Za-z]")
 _SAME_AS = {"**": "^", "≤": "<=", "≥": ">=", "−": "-", "×": "*"}
 _HINTS = {
     r"^[-\d., ]+$": "; write numbers as 1234.5",
     r"\d ?%$": "; write 5% as 0.05",
-    r"^[\d.]+ [^\W\d]+$": "; write a number without its unit",
+    r"^[\d.]+ ?m$": "; write min or months",
+    r"^[\d.]+ ?[^\W\d]+$": "; write a number without its unit, unless that is one of "
+    + ", ".join(units.TIME_UNITS),
+    r"^\d+,\d+ ?[^\W\d]+$": "; write decimals with a point",
     r"^[^()]*\([^()]*$": "; inside { } or [ ], put quotes around an expression with a comma",
     r"[^<>=!]=[^=]": "; compare with <=, >= or ==",
     r"[&|]": "; write 'and' and 'or'",
@@ -54,6 +61,18 @@ def parse(text: str, functions: tuple[str, ...] = (*ONE_ARGUMENT, *SEVERAL_ARGUM
     node = parser.expression()
     parser.expect("")
     return node
+
+
+def durations_in(text: str) -> list[str]:
+    if not _MAY_HOLD_DURATION.search(text):
+        return []
+    return [token[0] for token in _TOKEN.finditer(text) if token["duration"]]
+
+
+def with_durations_replaced(text: str, number_for: Callable[[str], str]) -> str:
+    if not _MAY_HOLD_DURATION.search(text):
+        return text
+    return _TOKEN.sub(lambda token: number_for(token[0]) if token["duration"] else token[0], text)
 
 
 class _Parser:
@@ -163,6 +182,8 @@ class _Parser:
         self.advance()
         if kind == "number":
             return Constant(float(token))
+        if kind == "duration":
+            return call("duration", Constant(token))
         if kind == "text":
             return Constant(token[1:-1])
         return self.application(token) if self.take("(") else Name(token.replace("`", ""))

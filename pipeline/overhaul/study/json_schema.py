@@ -22,7 +22,7 @@ from overhaul.study.merging import AMERICAN
 from overhaul.study.quantities import Quantity
 from overhaul.study.repository import GROUPS
 from overhaul.study.schema import Study
-from overhaul.study.section import Section, Texts
+from overhaul.study.section import Formulas, Section, Texts
 
 Schema = dict[str, Any]
 _SCALAR = ["number", "string"]
@@ -124,7 +124,7 @@ def _property(
 
 def _shape(annotation: Any, definitions: dict[str, Schema]) -> Schema:
     origin, arguments = get_origin(annotation), get_args(annotation)
-    if annotation == Texts:
+    if annotation in (Texts, Formulas):
         return {"type": [*_SCALAR, "array", "null"], "items": {"type": _SCALAR}}
     if origin is Annotated:
         return _shape(arguments[0], definitions)

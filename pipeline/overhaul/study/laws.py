@@ -3,7 +3,17 @@
 from typing import Any
 
 from overhaul.study.expressions import Constant
-from overhaul.study.quantities import NonNegative, Number, Positive, Quantity
+from overhaul.study.quantities import (
+    Number,
+    Positive,
+    PositiveRate,
+    PositiveTime,
+    Quantity,
+    Rate,
+    RateSlope,
+    SignedTime,
+    Time,
+)
 from overhaul.study.section import Section
 
 ZERO = Quantity(Constant(0))
@@ -11,18 +21,18 @@ ZERO = Quantity(Constant(0))
 
 class Exponential(Section):
     one_of = (("mean", "rate"),)
-    mean: NonNegative | None = None
+    mean: Time | None = None
     """The mean, in time units."""
-    rate: Positive | None = None
+    rate: PositiveRate | None = None
     """The constant hazard rate, per time unit: 1 / `mean`."""
 
 
 class Weibull(Section):
-    scale: Positive
+    scale: PositiveTime
     """The time past `location` by which 63.2% have ended, in time units."""
     shape: Positive
     """Above 1 the hazard rate rises with age, and below 1 it falls."""
-    location: NonNegative = ZERO
+    location: Time = ZERO
     """The time before which none ends, in time units."""
 
 
@@ -30,9 +40,9 @@ class Gamma(Section):
     one_of = (("scale", "rate"),)
     shape: Positive
     """Above 1 the hazard rate rises with age, and below 1 it falls."""
-    scale: Positive | None = None
+    scale: PositiveTime | None = None
     """The mean divided by `shape`, in time units."""
-    rate: Positive | None = None
+    rate: PositiveRate | None = None
     """1 / `scale`, per time unit."""
 
 
@@ -44,45 +54,45 @@ class Lognormal(Section):
     """The mean of the natural logarithm of the time, with the time in time units."""
     sigma: Positive | None = None
     """The standard deviation of the natural logarithm of the time."""
-    mean: Positive | None = None
+    mean: PositiveTime | None = None
     """The mean of the time itself, in time units."""
-    sd: Positive | None = None
+    sd: PositiveTime | None = None
     """The standard deviation of the time itself, in time units."""
 
 
 class Normal(Section):
     """Truncated at zero; `mean` and `sd` are those before truncation."""
 
-    mean: Number
+    mean: SignedTime
     """The mean before any truncation, in time units."""
-    sd: Positive
+    sd: PositiveTime
     """The standard deviation before any truncation, in time units."""
 
 
 class Uniform(Section):
-    low: NonNegative
+    low: Time
     """The shortest time, in time units."""
-    high: Positive
+    high: PositiveTime
     """The longest time, in time units."""
 
 
 class Triangular(Section):
-    low: NonNegative
+    low: Time
     """The shortest time, in time units."""
-    mode: NonNegative
+    mode: Time
     """The likeliest time, in time units."""
-    high: Positive
+    high: PositiveTime
     """The longest time, in time units."""
 
 
 class Hjorth(Section):
     """The hazard rate at age t is slope * t + rate / (1 + decay * t)."""
 
-    slope: NonNegative
+    slope: RateSlope
     """How fast the wear-out part of the hazard rate rises, per time unit squared."""
-    rate: NonNegative
+    rate: Rate
     """The hazard rate at age 0, per time unit."""
-    decay: NonNegative
+    decay: Rate
     """How fast the early part of the hazard rate falls, per time unit."""
 
 
@@ -109,7 +119,7 @@ class Law(Section):
     """A time between two ends, with a likeliest value."""
     hjorth: Hjorth | None = None
     """The IDB law, whose hazard rate may rise, fall or form a bathtub."""
-    fixed: NonNegative | None = None
+    fixed: Time | None = None
     """Always this time, in time units; a bare number means the same."""
 
     @classmethod
@@ -122,14 +132,14 @@ class Law(Section):
 
 
 class SignedUniform(Section):
-    low: Number
+    low: SignedTime
     """The lowest value, in time units; it may be negative."""
-    high: Number
+    high: SignedTime
     """The highest value, in time units; it may be negative."""
 
 
 class SignedTriangular(SignedUniform):
-    mode: Number
+    mode: SignedTime
     """The likeliest value, in time units; it may be negative."""
 
 
@@ -143,7 +153,7 @@ class Error(Section):
     """Any value between two ends, all equally likely."""
     triangular: SignedTriangular | None = None
     """A value between two ends, with a likeliest one."""
-    fixed: Number | None = None
+    fixed: SignedTime | None = None
     """Always this value, in time units; a bare number means the same."""
 
     @classmethod

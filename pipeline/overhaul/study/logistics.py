@@ -10,8 +10,9 @@ from overhaul.study.quantities import (
     CountFromZero,
     Delay,
     NonNegative,
-    Positive,
+    PositiveTime,
     Price,
+    PricePerTime,
     ReorderLevel,
     Share,
 )
@@ -48,9 +49,9 @@ class Pool(Section):
     """The price of placing an order."""
     paid_after: Delay | None = None
     """The time from an order to its payment."""
-    carrying_cost: Price = FREE
+    carrying_cost: PricePerTime = FREE
     """The price per unit on the shelf and unit of time."""
-    carrying_every: Positive | None = None
+    carrying_every: PositiveTime | None = None
     """Charge `carrying_cost` on a count of the shelf at each multiple of this time instead."""
 
 
@@ -68,7 +69,7 @@ class Charge(Section):
 
     cost: Price
     """The amount. By itself it is paid once, at time 0."""
-    every: Positive | None = None
+    every: PositiveTime | None = None
     """Pay it at time 0 and at each multiple of this time."""
     per_spare: Text | None = None
     """Pay it on every unit that this pool buys."""
@@ -79,5 +80,5 @@ class Charge(Section):
 class Discount(Section):
     rate: NonNegative
     """The discount rate, such as 0.07."""
-    per: Positive
+    per: PositiveTime
     """The time that the rate is for, such as a year."""

@@ -8,7 +8,13 @@ from overhaul import limits
 from overhaul.errors import StudyError
 from overhaul.study.expressions import Constant
 from overhaul.study.laws import ZERO
-from overhaul.study.quantities import CountOrNever, NonNegative, Positive, Quantity
+from overhaul.study.quantities import (
+    CountOrNever,
+    NonNegative,
+    PositiveTime,
+    Quantity,
+    Time,
+)
 from overhaul.study.section import Section, Text
 from overhaul.study.structure import Structure
 
@@ -16,7 +22,7 @@ from overhaul.study.structure import Structure
 class Phase(Section):
     name: Text | None = None
     """A label; the phase's number if left out."""
-    length: Positive
+    length: PositiveTime
     """Its operating time."""
     structure: Structure | None = None
     """When the system works in this phase; the system's own structure if left out."""
@@ -25,7 +31,7 @@ class Phase(Section):
 
 
 class Recovery(Section):
-    time: NonNegative = ZERO
+    time: Time = ZERO
     """The least length of a recovery period."""
     work: Literal["together", "in_turn"] = "together"
     """Whether its tasks are done side by side or one after another."""
@@ -35,7 +41,7 @@ class Mission(Section):
     one_of = (("phases", "length"),)
     phases: tuple[Phase, ...] | None = None
     """The phases, in order."""
-    length: Positive | None = None
+    length: PositiveTime | None = None
     """The operating time of a mission with one phase."""
     per_cycle: CountOrNever = Quantity(Constant(1))
     """The missions between recovery periods."""

@@ -4,13 +4,13 @@ from typing import Any
 
 from overhaul.errors import StudyError
 from overhaul.study.laws import Law
-from overhaul.study.section import Section, Text, Texts
+from overhaul.study.section import Formula, Formulas, Section
 
 
 class Objective(Section):
-    minimise: Text | None = None
-    maximise: Text | None = None
-    subject_to: Texts = ()
+    minimise: Formula | None = None
+    maximise: Formula | None = None
+    subject_to: Formulas = ()
     per_history: dict[str, Law] | None = None
 
     @classmethod

@@ -12,19 +12,22 @@ from overhaul.study.quantities import (
     FromOne,
     InnerShare,
     Interval,
-    NonNegative,
-    Number,
     Positive,
+    PositiveTime,
     Quantity,
+    RateOrNever,
     Share,
+    SignedTime,
     StateFormula,
+    Time,
+    definition_of,
     node_of,
 )
-from overhaul.study.section import Section, Text, Texts
+from overhaul.study.section import Formulas, Section, Text, Texts
 from overhaul.study.system import Job
 from overhaul.study.variables import VariableSpec
 
-Definition = Annotated[Node, PlainValidator(lambda x: node_of(int(x) if type(x) is bool else x))]
+Definition = Annotated[Node, PlainValidator(definition_of)]
 SCHEDULE = "a schedule"
 """The domain of text that is made of the digits 0 and 1."""
 
@@ -41,9 +44,9 @@ Schedule = Annotated[Quantity, PlainValidator(_schedule)]
 
 class Intervals(Section):
     one_of = (("listed", "first"), ("listed", "ratio"))
-    listed: tuple[Positive, ...] | None = Field(None, min_length=1)
+    listed: tuple[PositiveTime, ...] | None = Field(None, min_length=1)
     """The operating times between tasks, from new. A bare list means the same."""
-    first: Positive | None = None
+    first: PositiveTime | None = None
     """The operating time to the first task."""
     ratio: Positive | None = None
     """Each interval over the one before it."""
@@ -62,11 +65,11 @@ class Prognosis(Section):
 
 class UnitPrognosis(Section):
     one_of = (("distance", "margin", "precision"),)
-    distance: NonNegative | None = None
+    distance: Time | None = None
     """The time by which the warning comes before this unit's own failure."""
-    margin: Number | None = None
+    margin: SignedTime | None = None
     """The time by which the warning comes before the nominal life."""
-    nominal_life: Positive | None = None
+    nominal_life: PositiveTime | None = None
     """The age that `margin` counts back from; the mean life if left out."""
     error: Error | None = None
     """The law of an error that is added to the warning's time."""
@@ -104,7 +107,7 @@ class Trigger(Section):
     """When the unit's failure takes the system down."""
     age: Interval | None = None
     """When a working unit reaches this operating age."""
-    hazard: Interval | None = None
+    hazard: RateOrNever | None = None
     """When a unit's hazard rate, per unit of time, reaches this."""
     reliability: InnerShare | None = None
     """When the chance of no failure since the last such task falls to this."""
@@ -112,13 +115,13 @@ class Trigger(Section):
     """After each of a series of operating times since the unit was new."""
     every: Interval | None = None
     """At each multiple of this calendar time."""
-    offset: NonNegative | None = None
+    offset: Time | None = None
     """With `every`: the first time at which it fires."""
-    times: tuple[NonNegative, ...] | None = None
+    times: tuple[Time, ...] | None = None
     """At these calendar times."""
     schedule: Schedule | None = None
     """At each step whose digit is 1: a `bits` variable, or digits in quotes."""
-    step: Positive | None = None
+    step: PositiveTime | None = None
     """With `schedule`: the time between digits; an equal share of the history if left out."""
     final: bool = False
     """At the horizon too."""
@@ -192,7 +195,7 @@ class Policy(Section):
     """Whether each component gets its own copy of the variables and rules."""
     optional: Texts = ()
     """Rules that drop out where no component has their task."""
-    subject_to: Texts = ()
+    subject_to: Formulas = ()
     """Constraints between the policy's variables."""
     jobs: dict[str, Job] = {}
     """Defaults for jobs that the system does not define."""

@@ -7,9 +7,10 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import PlainValidator
+from pydantic import PlainValidator, ValidationInfo
 
 from overhaul.errors import StudyError
+from overhaul.study.durations import Power, durations_of
 from overhaul.study.expressions import Constant, Node, evaluate, names_in
 from overhaul.study.grammar import parse
 
@@ -111,13 +112,26 @@ def describe(given: Any) -> str:
     return "nothing" if given is None else repr(given)[:60]
 
 
-def _of(domain: str, role: Role = "number") -> PlainValidator:
-    return PlainValidator(lambda given: Quantity(node_of(given), domain, role))
+def definition_of(given: Any, info: ValidationInfo) -> Node:
+    """Of a parameter, which may be a duration, text or a truth too."""
+    if isinstance(given, str):
+        return parse(durations_of(info).plain(given))
+    return node_of(int(given) if isinstance(given, bool) else given)
+
+
+def _of(domain: str, role: Role = "number", *, time: Power = 0) -> PlainValidator:
+    """`time` is the power of time that the number has: 1 for a duration, and -1 for a rate."""
+
+    def quantity(given: Any, info: ValidationInfo) -> Quantity:
+        if isinstance(given, str):
+            given = durations_of(info).checked(given, time, role == "price")
+        return Quantity(node_of(given), domain, role)
+
+    return PlainValidator(quantity)
 
 
 Number = Annotated[Quantity, _of("a finite number")]
 Positive = Annotated[Quantity, _of("above 0 and finite")]
-Interval = Annotated[Quantity, _of("above 0")]  # `inf` is never
 NonNegative = Annotated[Quantity, _of("0 or more")]
 Share = Annotated[Quantity, _of("from 0 to 1")]
 InnerShare = Annotated[Quantity, _of("between 0 and 1")]
@@ -127,5 +141,16 @@ ReorderLevel = Annotated[Quantity, _of("a whole number, -1 or more")]
 CountOrNever = Annotated[Quantity, _of("a whole number, 1 or more, or inf")]
 FromOne = Annotated[Quantity, _of("1 or more")]
 Price = Annotated[Quantity, _of("a finite number", "price")]
-Delay = Annotated[Quantity, _of("0 or more", "price")]  # of a payment, so no part of the physics
 StateFormula = Annotated[Quantity, _of("0 or more", "state")]
+
+Time = Annotated[Quantity, _of("0 or more", time=1)]
+PositiveTime = Annotated[Quantity, _of("above 0 and finite", time=1)]
+SignedTime = Annotated[Quantity, _of("a finite number", time=1)]
+Interval = Annotated[Quantity, _of("above 0", time=1)]  # `inf` is never
+Delay = Annotated[Quantity, _of("0 or more", "price", time=1)]  # of a payment, so not physics
+Rate = Annotated[Quantity, _of("0 or more", time=-1)]
+PositiveRate = Annotated[Quantity, _of("above 0 and finite", time=-1)]
+RateOrNever = Annotated[Quantity, _of("above 0", time=-1)]
+RateSlope = Annotated[Quantity, _of("0 or more", time=-2)]
+PricePerTime = Annotated[Quantity, _of("a finite number", "price", time=-1)]
+Bound = Annotated[Quantity, _of("a finite number", time=None)]  # of a variable, in any unit

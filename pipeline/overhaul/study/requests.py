@@ -5,7 +5,13 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field
 
 from overhaul.errors import StudyError
-from overhaul.study.quantities import Count, CountOrNever, InnerShare, NonNegative, Positive
+from overhaul.study.quantities import (
+    Count,
+    CountOrNever,
+    InnerShare,
+    PositiveTime,
+    Time,
+)
 from overhaul.study.section import Section, Text
 
 BY_CYCLE = ("cycle_reliability", "mfops", "mps")
@@ -19,13 +25,13 @@ class Places(Section):
         ("at", "listed", "every"),
         ("at", "listed", "until"),
     )
-    at: NonNegative | None = None
+    at: Time | None = None
     """One time. A bare number means the same."""
-    listed: tuple[NonNegative, ...] | None = Field(None, min_length=1)
+    listed: tuple[Time, ...] | None = Field(None, min_length=1)
     """Several times. A bare list means the same."""
-    every: Positive | None = None
+    every: PositiveTime | None = None
     """The step between times."""
-    until: Positive | None = None
+    until: PositiveTime | None = None
     """With `every`: the last time."""
 
     @classmethod

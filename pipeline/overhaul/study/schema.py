@@ -8,7 +8,7 @@ from overhaul.study.objective import Objective
 from overhaul.study.optimiser import Optimiser
 from overhaul.study.policy import Definition, Policy
 from overhaul.study.requests import Request
-from overhaul.study.section import Section, Text, Texts
+from overhaul.study.section import Formula, Formulas, Section, Text
 from overhaul.study.simulation import Simulation
 from overhaul.study.surrogate import Surrogate
 from overhaul.study.system import System
@@ -44,9 +44,9 @@ class Study(Section):
     """The horizon, the seed and the effort."""
     measures: dict[str, Request] = {}
     """Curves, causes and breakdowns that each history is asked for."""
-    outputs: dict[str, Text] = {}
+    outputs: dict[str, Formula] = {}
     """Named expressions of the measures."""
-    distributions: Texts = ()
+    distributions: Formulas = ()
     """Measures whose spread over histories is reported."""
     objective: Objective = Objective.model_construct()
     """What is best, and what must hold."""

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -15,11 +16,10 @@ from pydantic import (
 )
 
 from overhaul.errors import StudyError, unknown
+from overhaul.study.durations import Calculator, durations_of
 from overhaul.study.quantities import Quantity, describe
 
 Tree = TypeVar("Tree")
-Calculator = Callable[[str], float]
-"""The value of an expression of the parameters."""
 _PLAIN_WORDS = {
     "a valid dictionary": "a mapping",
     "a valid tuple": "a list",
@@ -178,7 +178,7 @@ def _as_number(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, bool):
         raise StudyError(f"must be a number, got {given}")
     if isinstance(given, str) and info.context and not given.isdecimal():
-        given = info.context(given)
+        given = info.context.value_of(durations_of(info).checked(given, 0))
     if isinstance(given, float) and not math.isfinite(given):
         raise StudyError(f"must be a finite number, got {given}")
     return given
@@ -187,6 +187,9 @@ def _as_number(given: Any, info: ValidationInfo) -> Any:
 Text = Annotated[str, BeforeValidator(_as_text)]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 """One text, or a list of them."""
+Formula = Annotated[Text, AfterValidator(lambda text, info: durations_of(info).plain(text))]
+Formulas = Annotated[tuple[Formula, ...], BeforeValidator(_as_list)]
+"""Expressions that stay text until the measures are known. Their durations become numbers."""
 Whole = Annotated[int, BeforeValidator(_as_number)]
 Real = Annotated[float, BeforeValidator(_as_number)]
 """Settings of the run: expressions of the parameters, worked out as they are read."""

@@ -7,7 +7,7 @@ from pydantic import Field
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
 from overhaul.study.laws import ZERO
-from overhaul.study.quantities import Count, InnerShare, NonNegative, Positive
+from overhaul.study.quantities import Count, InnerShare, PositiveTime, Time
 from overhaul.study.section import Section, Texts, Whole
 
 EFFORTS = ("replications", "precision", "budget")
@@ -26,11 +26,11 @@ class Precision(Section):
 
 class Simulation(Section):
     one_of = (EFFORTS,)
-    horizon: Positive | None = None
+    horizon: PositiveTime | None = None
     cycle: bool = False
     cycles: Count | None = None
     end_at_failure: bool = False
-    warm_up: NonNegative = ZERO
+    warm_up: Time = ZERO
     seed: Whole = Field(1, ge=0, lt=2**63)
     replications: Count | None = None
     precision: Precision | None = None

@@ -18,8 +18,10 @@ from overhaul.study.quantities import (
     Number,
     Positive,
     Price,
+    PricePerTime,
     Share,
     StateFormula,
+    Time,
 )
 from overhaul.study.section import Section, Texts
 from overhaul.study.structure import Structure
@@ -89,7 +91,7 @@ class Task(Section):
     """The law of the time that the task takes, in time units."""
     cost: Price = FREE
     """The price of the task, charged when it starts; it may read the unit's state."""
-    cost_per_time: Price | None = None
+    cost_per_time: PricePerTime | None = None
     """The price of the work, per time unit that the task takes."""
     in_place: InPlace | None = None
     """The share of removals that are made as good as new without a spare."""
@@ -123,17 +125,17 @@ class Component(Section):
     """The law of the operating age at which a new unit fails, in time units."""
     hidden: bool = False
     """Whether a failure goes unnoticed until something finds it."""
-    starting_age: NonNegative = ZERO
+    starting_age: Time = ZERO
     """The age at time 0, in time units."""
     tasks: dict[str, Task] = {}
     """What can be done to a unit, by name; a failure starts the one called `corrective`."""
     hazard_factor: StateFormula | None = None
     """Multiplies the hazard rate: a formula of the counts of failed, down or working units."""
-    downtime_cost: Price = FREE
+    downtime_cost: PricePerTime = FREE
     """The price per time unit that a unit is down."""
-    spare_wait_cost: Price | None = None
+    spare_wait_cost: PricePerTime | None = None
     """The price per time unit that a unit waits for a spare."""
-    crew_wait_cost: Price | None = None
+    crew_wait_cost: PricePerTime | None = None
     """The price per time unit that a unit waits for a crew."""
 
 
@@ -191,7 +193,7 @@ class System(Section):
     """Costs that no task spends, by name."""
     discount: Discount | None = None
     """Turns every cost into its present value."""
-    downtime_cost: Price = FREE
+    downtime_cost: PricePerTime = FREE
     """The price per time unit that the system is down."""
     failure_cost: Price = FREE
     """The price of each system failure."""

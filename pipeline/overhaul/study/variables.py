@@ -4,18 +4,21 @@ import math
 from collections.abc import Callable
 from typing import Any, Literal
 
+from pydantic import ValidationInfo, model_validator
+
 from overhaul import limits
 from overhaul.errors import StudyError
 from overhaul.space import Bits, Choice, Range, Value, Variable
-from overhaul.study.quantities import Count, Number, Quantity, describe, node_of
+from overhaul.study.durations import durations_of
+from overhaul.study.quantities import Bound, Count, Quantity, describe, node_of
 from overhaul.study.scope import at_key
 from overhaul.study.section import Section, Text
 
 
 class VariableSpec(Section):
     one_of = (("low", "choices", "bits"), ("high", "choices", "bits"))
-    low: Number | None = None
-    high: Number | None = None
+    low: Bound | None = None
+    high: Bound | None = None
     integer: bool = False
     scale: Literal["linear", "log"] | None = None
     choices: tuple[Any, ...] | None = None
@@ -33,6 +36,11 @@ class VariableSpec(Section):
             if set(given) <= set(cls.model_fields) and "choices" not in given:
                 raise StudyError("is missing", missing)
         return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_time_units(cls, given: Any, info: ValidationInfo) -> Any:
+        return durations_of(info).variable(given) if isinstance(given, dict) else given
 
     def variable(self, name: str, key: str, value_of: Callable[[Quantity, str], float]) -> Variable:
         if self.low is None or self.high is None:
