@@ -43,6 +43,12 @@ def unit_named(word: str) -> str | None:
     return _BY_SPELLING.get(word.strip().rstrip(".").lower())
 
 
+def needs_unit(time_unit: object) -> str:
+    """The end of a message to a study whose `time_unit` is no known unit."""
+    now = f"it is {time_unit!r}" if time_unit else "the study has none"
+    return f"so time_unit must be one of {', '.join(TIME_UNITS)}; {now}"
+
+
 def converted(amount: float, unit: str, to: str, power: int = 1) -> float:
     """An amount of `unit` in another. With a power of -1, it is an amount per unit."""
     ratio = (_SECONDS[unit] / _SECONDS[to]) ** power

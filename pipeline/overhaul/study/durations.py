@@ -68,12 +68,8 @@ class Durations:
 
     def _value(self, duration: str) -> float:
         if self.unit is None:
-            stated = self._content.get("time_unit")
-            now = f"it is {stated!r}" if stated else "the study has none"
-            known = ", ".join(units.TIME_UNITS)
-            raise StudyError(
-                f"{duration[:60]!r} has a unit, so time_unit must be one of {known}; {now}"
-            )
+            need = units.needs_unit(self._content.get("time_unit"))
+            raise StudyError(f"{duration[:60]!r} has a unit, {need}")
         return units.value_of(duration, self.unit)
 
     def _choice(self, choice: Any) -> Any:

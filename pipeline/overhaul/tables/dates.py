@@ -1,0 +1,77 @@
+"""Dates in their usual spellings, as days since the year 1."""
+
+import datetime
+import re
+from functools import lru_cache
+
+ORDERS = ("dmy", "mdy", "ymd")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_DATE = re.compile(
+    r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\ )?
+    (?: (?P<compact>(?:18|19|20)\d{6})
+      | (?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/.\ ])\ ?(?:of\ )?
+        (?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.,\ ]{1,3}(?P<c>\d{1,4})\.?
+    )
+    (?:(?:,?\ |t)(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?
+       \ ?(?P<half>[ap]m)?\ ?(?:z|utc|gmt|(?P<offset>[-+]\d\d):?(?P<offset_minutes>\d\d)?)?
+    )?""",
+    re.VERBOSE | re.ASCII,
+)
+_CENTURY_TURNS = 69  # as POSIX reads a year of two digits
+
+
+@lru_cache(maxsize=65536)
+def readings(text: str) -> dict[str, float]:
+    """What it means in each order of day, month and year in which it is a date."""
+    found = _DATE.fullmatch(" ".join(text.lower().split())) if len(text) < 60 else None
+    if not found or (clock := _clock(found)) is None:
+        return {}
+    compact = found["compact"]
+    a, b, c = (compact[:4], compact[4:6], compact[6:]) if compact else found.group("a", "b", "c")
+    days = {"dmy": _day(c, b, a), "mdy": _day(c, a, b), "ymd": _day(a, b, c)}
+    valid = {order: day + clock for order, day in days.items() if day is not None}
+    if valid and (len(a) == 4 or not (a + b).isdecimal()):
+        return dict.fromkeys(ORDERS, next(iter(valid.values())))
+    return valid
+
+
+def likely_orders(texts: set[str], orders: list[str]) -> list[str]:
+    """Those of the orders in which all are dates that people write with these separators."""
+    in_doubt = [text for text in texts if len({readings(text)[order] for order in orders}) > 1]
+    if "dmy" in orders and all(re.match(r"\d+\.", text) for text in in_doubt):
+        return ["dmy"]
+    if not any(re.match(r"\d+-", text) for text in in_doubt):
+        return [order for order in orders if order != "ymd"] or orders
+    return orders
+
+
+def date_text(day: float) -> str:
+    return datetime.date.fromordinal(max(int(day), 1)).isoformat()
+
+
+def _day(year: str, month: str, day: str) -> int | None:
+    named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(month))
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    try:
+        century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_TURNS else 2000
+        number = int(month) if month.isdecimal() else next(named, 0)
+        return datetime.date(century + int(year), number, int(day)).toordinal()
+    except ValueError:
+        return None
+
+
+def _clock(found: re.Match[str]) -> float | None:
+    """The share of a day that the time of day adds, in UTC if it has an offset."""
+    hour = int(found["hour"] or 0)
+    if hour > (12 if found["half"] else 24):
+        return None
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "pm")
+    minutes = 60 * hour + int(found["minute"] or 0) + float(found["second"] or 0) / 60
+    if offset := found["offset"]:
+        minutes -= 60 * int(offset) + int(offset[0] + (found["offset_minutes"] or "0"))
+    return minutes / 1440

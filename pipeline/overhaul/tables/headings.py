@@ -1,0 +1,93 @@
+"""The titles of columns: what each is called, its unit, and the role that it has in a table."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from overhaul.units import unit_named
+
+_NOTE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LONGEST_TITLE = 200
+_BEFORE_A_UNIT = ("in", "per")
+_OF_A_UNIT = {"in", "operating", "running", "calendar"}
+
+
+def fold(text: str) -> str:
+    """The form in which names are compared: without letter case, and with accents composed."""
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`Repair time (hrs)`, `repair_time_h` and `RepairTime in hours` are all the same."""
+
+    words: tuple[str, ...]
+    """All that stand outside brackets."""
+    name: str
+    """Those words run together, less a unit at their end."""
+    note: str = ""
+    """What stands in brackets."""
+    unit: str | None = None
+    is_rate: bool = False
+    """Whether it is `per` that unit."""
+
+    @property
+    def whole(self) -> str:
+        return "".join(self.words)
+
+
+@lru_cache(maxsize=4096)
+def heading_of(title: str) -> Heading:
+    title = title[:_LONGEST_TITLE]
+    note = " ".join(_NOTE.findall(title)).strip()
+    words, noted = _words(_NOTE.sub(" ", title)), _words(note)
+    ends_in_unit = len(words) > 1 and unit_named(words[-1])
+    name = "".join(words[: -1 - (words[-2] in _BEFORE_A_UNIT)] if ends_in_unit else words)
+    is_rate = noted[-2:-1] == ("per",)
+    if noted and unit_named(noted[-1]) and (is_rate or _OF_A_UNIT.issuperset(noted[:-1])):
+        return Heading(words, name, note, unit_named(noted[-1]), is_rate)
+    if any(map(str.isdigit, note)):  # such as `hours (x 1000)`
+        return Heading(words, name, note)
+    if ends_in_unit:
+        return Heading(words, name, note, unit_named(words[-1]), words[-2] == "per")
+    spelt_out = (unit_named(word) for word in words if len(word) > 2 and word.endswith("s"))
+    return Heading(words, name, note, next(filter(None, spelt_out), None))
+
+
+def _words(text: str) -> tuple[str, ...]:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    before, slash, last = text.rpartition("/")
+    if slash and unit_named(last) and text.strip().lower() != "f/s":  # failed or suspended
+        text = f"{before} per {last}"
+    return tuple(re.findall(r"[^\W_]+", fold(text)))
+
+
+class Vocabulary:
+    """The roles that a table's columns may have. Here, a title is the name of its role."""
+
+    def __init__(self, roles: Sequence[str]) -> None:
+        self.roles = roles
+
+    def roles_of(self, title: str, cells: Sequence[str] = ()) -> list[str]:
+        """Several, where it could mean any of them."""
+        if title in self.roles:
+            return [title]
+        bare = fold(_NOTE.sub(" ", title[:_LONGEST_TITLE]))
+        return [role for role in self.roles if fold(role) in (fold(title), bare)]
+
+    def is_vague(self, title: str) -> bool:
+        """Whether the title gives way to any other with the same role."""
+        return False
+
+    def suffices(self, roles: Sequence[str]) -> bool:
+        """Whether a sheet with these columns may be the table."""
+        return bool(roles)
+
+    def has(self, role: str) -> bool:
+        return role in self.roles
+
+    @property
+    def expected(self) -> str:
+        return f"the columns {', '.join(self.roles)}"
