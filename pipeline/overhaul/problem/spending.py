@@ -1,0 +1,59 @@
+"""Where the money goes at one point, from the counters that were stored for it."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from overhaul.dataset.batches import replications_in
+from overhaul.dataset.estimates import CONFIRMATION
+from overhaul.model.money import PRESENT, SYSTEM, Cost
+from overhaul.problem.goal import Goal
+from overhaul.space import Array, Point
+from overhaul.study.expressions import Constant, evaluate
+from overhaul.study.system import System
+
+
+class Sums(Protocol):
+    def read(self, point: Point, seed: int, stream: int, batches: int) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Spending:
+    """Means over a history. The parts of either kind add up to the measure `cost`."""
+
+    by_kind: dict[str, float]
+    by_owner: dict[str, float]
+    span: float
+
+
+def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[str, float]:
+    """Over the first batches of the confirmation's stream."""
+    sums = stored.read(point, goal.problem.study.simulation.seed, CONFIRMATION, batches)
+    return dict(zip(goal.counters, (sums.sum(axis=0) / replications_in(batches)).tolist(), strict=True))
+
+
+def spending_of(goal: Goal, point: Point, means: Mapping[str, float]) -> Spending | None:
+    engine = goal.problem.engine
+    if engine is None or not goal.is_priced:
+        return None
+    system = engine.model.system
+    prefix = PRESENT if system.discount else ""
+    by_kind: dict[str, float] = defaultdict(float)
+    by_owner: dict[str, float] = defaultdict(float)
+    for cost in engine.ledger.costs:
+        if cost.price != Constant(0):
+            count = 1.0 if cost.counter is None else means[prefix + cost.counter]
+            amount = float(evaluate(cost.price, point)) * count
+            by_kind[_kind_of(cost, system)] += amount
+            by_owner[cost.owner] += amount
+    return Spending(dict(by_kind), dict(by_owner), means["span"])
+
+
+def _kind_of(cost: Cost, system: System) -> str:
+    """Tasks go by their own names, since planned against corrective work is what a policy trades."""
+    if cost.kind == "tasks" and cost.counter:
+        task = cost.counter.partition(" * ")[0].split(".")[1]
+        return cost.owner if cost.owner in system.jobs else task
+    kind = cost.kind.replace("_", " ")
+    return f"system {kind}" if cost.owner == SYSTEM and kind in ("downtime", "failures") else kind
