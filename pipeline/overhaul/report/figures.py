@@ -1,9 +1,10 @@
 """Numbers and names as they are printed: no digit that the standard error does not support."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 _MOST_DIGITS = 6  # of a value without error
+_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "flight", "mile")
 
 
 def figure(value: float, se: float = 0.0) -> str:
@@ -37,3 +38,35 @@ def settings(point: Mapping[str, float | str], units: Mapping[str, str]) -> list
 def printable(text: str) -> str:
     """With control characters spelt out, so that a name cannot drive the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def shortened(text: str, letters: int) -> str:
+    text = printable(text)
+    return text if len(text) <= letters else text[: letters - 1] + "…"
+
+
+def rough(value: float, digits: int = 3) -> str:
+    """To this many digits, with thousands apart and no zeros after the point."""
+    if not math.isfinite(value) or not 1e-5 <= abs(value) < 1e12:
+        return "undefined" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+    return f"{float(f'{value:.{digits}g}'):,.12g}" if abs(value) >= 1e-4 else f"{value:.{digits}g}"
+
+
+def percent(share: float, se: float) -> str:
+    return f"{figure(100 * share, 100 * se)}%"
+
+
+def duration(value: float, unit: str, digits: int = 6) -> str:
+    text = rough(value, digits)
+    return f"{text} {unit if text == '1' else plural(unit)}".strip()
+
+
+def plural(unit: str) -> str:
+    """Of the usual words. Any other label stays as the user wrote it."""
+    return f"{unit}s" if unit.rpartition(" ")[2].lower() in _COUNTABLE else unit
+
+
+def listed(names: Sequence[str], most: int = 6, last: str = "and") -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)

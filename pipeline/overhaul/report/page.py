@@ -1,61 +1,99 @@
 """The report: one HTML file that needs nothing else."""
 
-from pathlib import Path
 from typing import Any
-
-import jinja2
-import yaml
 
 from overhaul.optimise.brief import Finding
 from overhaul.outfile import write_whole
-from overhaul.report import figures, tables
+from overhaul.problem.goal import Goal
+from overhaul.report import plots, tables
+from overhaul.report.breakdowns import component_bars, cost_bars
+from overhaul.report.diagram import diagrams_of, system_notes
+from overhaul.report.evidence import Evidence
+from overhaul.report.opening import Opening
+from overhaul.report.profiler import profiler_data
+from overhaul.report.rendering import render
+from overhaul.report.repeating import command_of, recipe_of
+from overhaul.report.saving import baseline_name, baseline_rows
 from overhaul.results import Result
-from overhaul.space import Space
 
-_MOST_PICTURES = 4
-_MOST_MEASURES = 2000
+_MOST_FITS = 12
+_MOST_CHARTS = 24  # of curves, and of histograms
+_MOST_MEASURES = 400
+_PLACES = {
+    "reliability": "time",
+    "residual_life": "time",
+    "recovery_success": "workload",
+    "phase_unreliability": "phase",
+}
 
 
 def write_report(
-    result: Result, space: Space, finding: Finding, recipe: dict[str, Any], versions: dict[str, str]
+    result: Result,
+    goal: Goal,
+    finding: Finding,
+    evidence: Evidence,
+    recipe: dict[str, Any],
+    versions: dict[str, str],
 ) -> None:
-    pictures = {}
-    for name, surface in list(finding.surfaces.items())[:_MOST_PICTURES]:
-        from overhaul.report.profiles import profile_picture  # loads Matplotlib
-
-        if surface.observed.min() < surface.observed.max():
-            pictures[name] = profile_picture(surface, space, finding)
-    curves = {}
-    for name, points in list(result.optimum.curves.items())[: 2 * _MOST_PICTURES]:
-        from overhaul.report.profiles import curve_picture
-
-        curves[name] = curve_picture(name, points)
-    answer, histograms = result.optimum.per_history, {}
-    limit = {f"limit of {answer.variable}": answer.limit} if answer else {}
-    for name, spread in list((limit | result.optimum.distributions).items())[: 2 * _MOST_PICTURES]:
-        from overhaul.report.profiles import histogram_picture
-
-        histograms[name] = histogram_picture(name, spread)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    others = [name for name in result.optimum.measures if name not in result._headline]
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    page = environment.get_template("page.html").render(
+    problem, optimum = goal.problem, result.optimum
+    assert isinstance(result._opening, Opening)
+    model, unit = problem.engine.model if problem.engine else None, problem.study.time_unit
+    varying = [name for name, x in result.equations.items() if x.form != "constant"]
+    others = [name for name in optimum.measures if name not in result._headline]
+    answer = optimum.per_history
+    spreads = ({f"limit of {answer.variable}": answer.limit} if answer else {}) | optimum.distributions
+    compared = result.baseline.measures if result.baseline else {}
+    verb = "run" if optimum.measures else "optimise"
+    page = render(
+        "page.html",
         result=result,
-        headline=tables.measure_rows(result, result._headline),
+        description=problem.study.description,
+        opening=result._opening,
+        against=baseline_name(result.baseline) if result.baseline else "",
+        baseline_rows=baseline_rows(result) if result.baseline else [],
+        front=list(plots.front_charts(result.front, result.units)) if result.front else [],
+        profiler=profiler_data(goal, result, finding),
+        costs=list(cost_bars(goal, result, evidence)),
+        components=list(component_bars(goal, result)),
+        diagrams=diagrams_of(model, optimum.point, unit) if model else [],
+        system_notes=system_notes(model, optimum.point) if model else [],
+        curves={
+            name: plots.curve_chart(name, points, _along(goal, name))
+            for name, points in list(optimum.curves.items())[:_MOST_CHARTS]
+        },
+        histograms=[plots.histogram(*pair) for pair in list(spreads.items())[:_MOST_CHARTS]],
+        fits={name: plots.fit_charts(finding.surfaces[name]) for name in varying[:_MOST_FITS]},
+        **_search(result, goal, evidence),
+        headline=tables.measure_rows(result, [n for n in result._headline if n not in compared]),
         others=tables.measure_rows(result, others[:_MOST_MEASURES]),
         left_out=len(others[_MOST_MEASURES:]),
-        pictures=pictures,
-        curves=curves,
-        histograms=histograms,
-        study=yaml.dump(recipe["study"], Dumper=dumper, allow_unicode=True, sort_keys=False),
-        at=recipe["at"],
+        recipe=recipe_of(recipe),
+        seed=problem.study.simulation.seed,
+        verb=verb,
+        command=command_of(verb, problem.given) if problem.given else "",
         versions=versions,
-        figures=figures,
-        tables=tables,
     )
     write_whole(result.report, page)
+
+
+def _search(result: Result, goal: Goal, evidence: Evidence) -> dict[str, Any]:
+    simulated, space = evidence.simulated, goal.problem.space
+    if simulated is None or not simulated.means:
+        return {"simulated": None, "searched": [], "pairs": None}
+    # Where the objective is a variable itself, the requirement's measure is what was explored.
+    is_inverse = goal.objective_text in space.names
+    required = [name for constraint in goal.constraints for name in constraint.margin.inputs]
+    name = required[0] if is_inverse and required else next(iter(simulated.means))
+    return {
+        "simulated": simulated,
+        "searched": list(plots.search_charts(result, space, simulated, name)),
+        "pairs": plots.pairs_chart(result, space, simulated),
+    }
+
+
+def _along(goal: Goal, curve: str) -> str:
+    study = goal.problem.study
+    request = study.measures.get(curve.rpartition(".")[2])
+    place = _PLACES.get(request.chosen, "cycle") if request else ""
+    is_timed = place in ("time", "workload") and study.time_unit
+    return f"{place} ({study.time_unit})" if is_timed else place

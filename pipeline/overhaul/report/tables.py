@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
-from overhaul.report.figures import figure, setting, settings, with_interval
+from overhaul.report.figures import figure, rough, setting, settings, with_interval
 from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
 Rows = list[list[str]]
@@ -131,3 +131,58 @@ def aligned(rows: Rows, indent: str = "  ") -> list[str]:
         (indent + "  ".join(x.ljust(n) for x, n in zip(row, widths, strict=True) if n)).rstrip()
         for row in rows
     ]
+
+
+def filled_columns(rows: Sequence[Sequence[object]]) -> list[int]:
+    return [at for at, cells in enumerate(zip(*rows, strict=True)) if any(x != "" for x in cells)]
+
+
+def candidate_rows(equation: Equation) -> Rows:
+    return [
+        [
+            form["form"],
+            str(form["terms"]),
+            figure(form["adjusted_r2"], 0.0002),
+            figure(form["cv_error"], form["cv_error"] / 10),
+            form["verdict"],
+        ]
+        for form in equation.candidates
+    ]
+
+
+def likelihood_rows(equation: Equation) -> Rows:
+    return [
+        [x["simpler"], x["richer"], f"{x['statistic']:.3g}", str(x["degrees"]), f"{x['p_value']:.2g}"]
+        for x in equation.likelihood_ratio_tests
+    ]
+
+
+def round_rows(result: Result) -> Rows:
+    return [
+        [
+            str(entry["round"]),
+            entry.get("purpose", ""),
+            ", ".join(f"{n} {setting(a)} to {setting(b)}" for n, (a, b) in entry["window"].items()),
+            f"{entry['points']:,}",
+            f"{entry['replications']:,}",
+            ", ".join(settings(entry["proposal"] or {}, {})),
+        ]
+        for entry in result.rounds
+    ]
+
+
+def front_rows(result: Result) -> Rows:
+    """The chosen points, with a header."""
+    assert result.front is not None
+    names = [objective.name for objective in result.front.objectives]
+    rows = [["", *result.optimum.point, *names, ""]]
+    for number, chosen in enumerate(result.front.chosen, 1):
+        values = [
+            estimate_text(chosen.measures[name]) if chosen.measures else rough(chosen.predicted[name], 5)
+            for name in names
+        ]
+        notes = ["the knee"] * chosen.is_optimum + ["beaten by another"] * chosen.dominated
+        notes += [f"requirements {chosen.constraints}"] * (chosen.constraints != "met")
+        point = [setting(chosen.point[name]) for name in result.optimum.point]
+        rows.append([str(number), *point, *values, ", ".join(notes)])
+    return rows

@@ -1,0 +1,124 @@
+"""What the page's script needs for the sliders and the contour plot."""
+
+from typing import Any
+
+import numpy as np
+
+from overhaul.optimise.brief import Finding
+from overhaul.problem.goal import Goal
+from overhaul.problem.relations import larger_and_smaller
+from overhaul.report.figures import printable, setting
+from overhaul.report.formulas import Limit, as_data, in_measures, limits_of, readable
+from overhaul.results import Result
+from overhaul.space import Bits, Choice, Range
+from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, names_in
+from overhaul.study.grammar import parse
+
+_MOST_ROWS, _FEWEST_ROWS = 5, 3
+_MOST_POINTS = 300
+_WIDE = 50  # a range whose ends are this many times apart gets a log scale
+
+
+def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any] | None:
+    """None where no surface varies. Sliders span the ranges in which all the surfaces hold."""
+    surfaces, space = finding.surfaces, goal.problem.space
+    if not surfaces or finding.matrix is None:
+        return None
+    from overhaul.surrogate.saved.description import describe_surface
+
+    def is_known(*nodes: Node) -> bool:
+        return {*surfaces, *space.names}.issuperset(n for node in nodes for n in names_in(node))
+
+    limits = limits_of(goal)
+    shown = _objectives(goal, result, finding)
+    shown |= {readable(x.left): x.left for x in limits if readable(x.left) not in shown}
+    shown = {label: node for label, node in shown.items() if is_known(node)}
+    for name, surface in surfaces.items():
+        if len(shown) < _FEWEST_ROWS and surface.form != "constant" and name in goal.measures:
+            shown.setdefault(name, Name(name))
+    shown = dict(list(shown.items())[:_MOST_ROWS])
+    margins = {limit.wording: _margin(limit, finding) for limit in limits}
+    margins = {wording: node for wording, node in margins.items() if is_known(node)}
+    variables = [_variable(goal, result, finding, column) for column in range(len(space.names))]
+    if not shown or not any(variable["open"] for variable in variables):
+        return None
+    used = {name for node in (*shown.values(), *margins.values()) for name in names_in(node)}
+    count = len(finding.matrix)
+    rows = np.random.default_rng(0).choice(count, min(count, _MOST_POINTS), replace=False)
+    return {
+        "variables": variables,
+        "surfaces": [
+            describe_surface(surface, space, {}) | {"name": name}
+            for name, surface in surfaces.items()
+            if name in used
+        ],
+        "rows": [
+            {
+                "label": printable(label),
+                "unit": result.units.get(label, ""),
+                "formula": as_data(node),
+                "limits": [as_data(x.right) for x in limits if x.left == node and is_known(x.right)],
+            }
+            for label, node in shown.items()
+        ],
+        "constraints": [{"text": text, "margin": as_data(x)} for text, x in margins.items()]
+        + [{"text": text, "margin": as_data(_between(text))} for text in goal.problem.relations],
+        "unshown": [limit.wording for limit in limits if limit.wording not in margins],
+        "points": [[float(f"{x:.5g}") for x in row] for row in finding.matrix[rows].tolist()],
+    }
+
+
+def _objectives(goal: Goal, result: Result, finding: Finding) -> dict[str, Node]:
+    if result.front:
+        texts = [objective.name for objective in result.front.objectives]
+    else:
+        texts = [goal.objective_text] * bool(goal.objective)
+    shown = {}
+    for text in texts:
+        node = Name(text) if text in finding.surfaces else in_measures(goal, parse(text))
+        # An expression of many measures has a surface of its own, negated to be maximised.
+        if not result.front and goal.objective and goal.objective.name in finding.surfaces:
+            node = Name(goal.objective.name)
+            node = node if goal.sense == "minimise" else call("negate", node)
+        if node not in map(Name, goal.problem.space.names):
+            shown[text] = node
+    return shown
+
+
+def _margin(limit: Limit, finding: Finding) -> Node:
+    return Name(limit.target) if limit.target in finding.surfaces else minus(*limit.sides)
+
+
+def _between(relation: str) -> Node:
+    """A margin for a condition on the variables alone."""
+    node = parse(relation)
+    if isinstance(node, Call) and node.function in (">=", "<="):
+        return minus(*larger_and_smaller(node))
+    return minus(call("!=", node, Constant(0)), Constant(0.5))
+
+
+def _variable(goal: Goal, result: Result, finding: Finding, column: int) -> dict[str, Any]:
+    """A choice moves over its positions. A schedule has no order, so it stays as it is."""
+    variable, surfaces = goal.problem.space.variables[column], finding.surfaces.values()
+    best = variable.encode(finding.point[variable.name])
+    described: dict[str, Any] = {"name": variable.name, "unit": result.units.get(variable.name, "")}
+    if isinstance(variable, Choice):
+        seen = [set(np.rint(surface.choices_seen[column]).tolist()) for surface in surfaces]
+        positions = sorted(set.intersection(*seen))
+        values = [variable.decode(position) for position in positions]
+        described |= {"choices": values, "labels": [printable(setting(x)) for x in values]}
+        low, high, best = 0.0, len(values) - 1.0, positions.index(best) if best in positions else 0
+    else:
+        low = max(float(surface.low[column]) for surface in surfaces)
+        high = min(float(surface.high[column]) for surface in surfaces)
+    is_real = isinstance(variable, Range) and not variable.integer
+    if isinstance(variable, Bits):
+        described["digits"] = finding.point[variable.name]
+    return described | {
+        "low": low,
+        "high": high,
+        "best": min(max(best, low), high),
+        "whole": not is_real,
+        "log": is_real and low > 0 and high >= _WIDE * low,
+        "open": low < high and not isinstance(variable, Bits),
+    }

@@ -1,0 +1,70 @@
+"""The saving against the baseline, in the words that the terminal and the page share."""
+
+import math
+
+from overhaul.report.figures import listed, percent, settings, with_interval
+from overhaul.report.tables import Rows, aligned, estimate_text
+from overhaul.results import Result
+from overhaul.results.baseline import Baseline
+
+
+def baseline_name(baseline: Baseline) -> str:
+    return "the present settings" if baseline.kind == "present" else "run to failure"
+
+
+def baseline_settings(baseline: Baseline, units: dict[str, str]) -> str:
+    """In brackets after a space, or nothing."""
+    return f" ({listed(settings(baseline.point, units))})" * bool(baseline.point)
+
+
+def standing_of(baseline: Baseline) -> int:
+    """1 where the optimum is clearly better, -1 where it is clearly worse, and else 0."""
+    return (baseline.saving.low > 0) - (baseline.saving.high < 0)
+
+
+def size_of_saving(baseline: Baseline) -> tuple[str, str]:
+    """Without its sign where it is clear: the amount with its interval, and the percentage."""
+    saving, share = baseline.saving, baseline.relative_saving
+    sign = standing_of(baseline) or 1
+    amount = with_interval(sign * saving.mean, saving.se, saving.half_width)
+    if not math.isfinite(share.mean):
+        return amount, ""
+    return amount, percent(sign * share.mean, max(share.se, abs(share.mean) / 400))
+
+
+def broken_by(baseline: Baseline) -> list[str]:
+    return [text for text, verdict in baseline.verdicts.items() if verdict == "violated"]
+
+
+def baseline_rows(result: Result) -> Rows:
+    """Name, unit, the optimum's value, the baseline's, and their paired difference."""
+    assert result.baseline is not None
+    return [
+        [
+            name,
+            result.units.get(name, ""),
+            estimate_text(result.optimum.measures[name]),
+            estimate_text(result.baseline.measures[name]),
+            "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
+        ]
+        for name, gap in result.baseline.differences.items()
+        if name in result.optimum.measures
+    ]
+
+
+def saving_lines(result: Result) -> list[str]:
+    if (baseline := result.baseline) is None:
+        return []
+    name, standing = baseline.measure, standing_of(baseline)
+    amount, share = size_of_saving(baseline)
+    unit = result.units.get(name, "")
+    word = {1: "better by", -1: "worse by", 0: "no clear gain:"}[standing]
+    change = f"{word} {amount} {unit}".strip() + f" ({share})" * bool(share and standing)
+    there = f"{estimate_text(baseline.measures[name])} {unit}".strip()
+    against = baseline_name(baseline) + baseline_settings(baseline, result.units)
+    return [
+        "",
+        f"Against {against}, on {baseline.replications:,} paired replications:",
+        *aligned([[name, f"{change}, from {there}"]]),
+        *(f"  {text}: violated there" for text in broken_by(baseline)),
+    ]
