@@ -10,6 +10,7 @@ from overhaul.dataset.batches import SIZES, covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Estimate, estimate_of
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import OverhaulError
+from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.runner import Runner
 from overhaul.optimise.asking import Observed, Request
 from overhaul.optimise.brief import Brief, Finding
@@ -22,6 +23,7 @@ from overhaul.results import Replications
 from overhaul.results.baseline import Baseline
 from overhaul.sampling import Sampler
 from overhaul.space import Point
+from overhaul.study.cluster import Cluster
 
 FOLDER = "baseline"
 _SHARE_OF_BUDGET = 0.02
@@ -44,9 +46,9 @@ class Outcome:
 class Yardstick:
     """Made before the search, so that it can refuse bad settings and set its share aside."""
 
-    def __init__(self, goal: Goal, brief: Brief) -> None:
+    def __init__(self, goal: Goal, brief: Brief, is_wanted: bool = True) -> None:
         self._goal = goal
-        self._reference, self.warnings = reference_of(goal)
+        self._reference, self.warnings = reference_of(goal) if is_wanted else (None, [])
         self.brief = brief
         """For the search, with what is left of a budget."""
         self._most_batches = len(SIZES)
@@ -82,7 +84,9 @@ class Yardstick:
             what = "the present settings" if reference.kind == "present" else "run to failure"
             cause = getattr(error, "cause", str(error)).removesuffix(_ADVICE)
             warnings.append(f"there is no saving to report, since {what} failed: {cause}")
-            return Outcome(None, Replications(new=sampler.new if sampler else 0, reused=0), warnings)
+            return Outcome(
+                None, Replications(new=sampler.new if sampler else 0, reused=0), warnings
+            )
         used = Replications(new=sampler.new, reused=baseline.replications - sampler.new)
         return Outcome(baseline, used, warnings, spending)
 
@@ -115,7 +119,9 @@ class Yardstick:
         margins = {c.text: c.margin.name for c in own.goal.constraints}
         margins = {text: margin for text, margin in margins.items() if reference.has(margin)}
         trials = [own.goal.trials[each] for each in names if each in own.goal.trials]
-        theirs = _ask(own, point, batches, list(dict.fromkeys([*names, *trials, *margins.values()])))
+        theirs = _ask(
+            own, point, batches, list(dict.fromkeys([*names, *trials, *margins.values()]))
+        )
         ours = _ask(main, finding.point, batches, names)
         with np.errstate(all="ignore"):
             saved = theirs.resampled[name][0] - ours.resampled[name][0]
@@ -156,7 +162,9 @@ def _runner_for(reference: Reference, main: Sampler, finding: Finding) -> Runner
         return main.runner
     usual = _events_in_a_history(main, finding.point, finding.confirmation_batches)
     problem = with_event_limit(reference.goal.problem, int(_TIMES_AS_BUSY * usual) + _SPARE_EVENTS)
-    return Runner(problem.simulator, type(main.runner.cluster)(kind="serial"), main.runner.progress)
+    return Runner(
+        problem.simulator, OpenCluster(Cluster.checked({"kind": "serial"}), main.runner.progress)
+    )
 
 
 def _events_in_a_history(sampler: Sampler, point: Point, batches: int) -> float:
@@ -166,7 +174,9 @@ def _events_in_a_history(sampler: Sampler, point: Point, batches: int) -> float:
     means = counter_means(goal, sampler.cache, point, batches)
     system = engine.model.system
     events = sum(means[name] for name in engine.ledger.weights)
-    events += sum(means[f"{name}.failures"] + part.count.at(point) for name, part in system.components.items())
+    events += sum(
+        means[f"{name}.failures"] + part.count.at(point) for name, part in system.components.items()
+    )
     if system.mission:
         lengths = [phase.length.at(point) for phase in system.mission.flown]
         events += means["operating_time"] / sum(lengths) * len(lengths)

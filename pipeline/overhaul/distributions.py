@@ -16,10 +16,11 @@ _MOST_BINS = 30
 def distribution_of(values: Array) -> Distribution:
     finite, defined = values[np.isfinite(values)], values[~np.isnan(values)]
     counts, edges = np.histogram(finite, _bins(finite))
+    unit = _unit_of(finite)
     quantiles = np.quantile(defined, _SHARES, method="inverted_cdf") if len(defined) else defined
     return Distribution(
         mean=_mean_of(finite),
-        sd=float(finite.std(ddof=1)) if len(finite) > 1 else math.nan,
+        sd=float((finite / unit).std(ddof=1)) * unit if len(finite) > 1 else math.nan,
         quantiles=dict(zip(_SHARES, map(float, quantiles), strict=False)),
         positive=float(np.mean(values > 0)),
         infinite=float(np.mean(np.isinf(values))),
@@ -45,15 +46,24 @@ def per_history_of(variable: str, limits: Limits) -> PerHistory:
 
 
 def _mean_of(values: Array) -> Estimate:
-    mean = float(values.mean()) if len(values) else math.nan
-    se = float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+    count, unit = len(values), _unit_of(values)
+    mean = float((values / unit).mean()) * unit if count else math.nan
+    se = float((values / unit).std(ddof=1)) / math.sqrt(count) * unit if count > 1 else math.nan
     return Estimate(mean, se, mean - Z95 * se, mean + Z95 * se)
+
+
+def _unit_of(values: Array) -> float:
+    """Huge values are counted in a power of two, so that their sums and squares stay finite."""
+    return 2.0**600 if np.abs(values).max(initial=0) > 1e150 else 1.0
 
 
 def _bins(values: Array) -> Array:
     """A bin for each whole number, where there are few of them."""
     if not len(values):
         return np.array([0.0, 1.0])
+    if (unit := _unit_of(values)) > 1:
+        largest = np.finfo(float).max / unit
+        return np.unique(_bins(values / unit).clip(-largest, largest)) * unit
     low, high = values.min(), values.max()
     if (values == np.rint(values)).all() and high - low < _MOST_BINS and abs(high) < 1e15:
         return np.arange(low - 0.5, high + 1)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Literal
 
@@ -35,12 +35,13 @@ def units_of(goal: Goal) -> dict[str, str]:
     }
 
 
-def estimates_of(goal: Goal, observed: Observed) -> dict[str, Estimate]:
-    """Of every measure, the points of curves included."""
-    estimates = {name: observed.estimate(name) for name in goal.measures}
+def estimates_of(goal: Goal, observed: Observed, names: Sequence[str] = ()) -> dict[str, Estimate]:
+    """Of those named, or else of every measure, the points of curves included."""
+    estimates = {name: observed.estimate(name) for name in names or goal.measures}
     for name, trials in goal.trials.items() if goal.is_random else ():
-        count = observed.means(trials)[0] * replications_in(observed.batches)
-        estimates[name] = with_unseen(estimates[name], count)
+        if name in estimates:
+            count = observed.means(trials)[0] * replications_in(observed.batches)
+            estimates[name] = with_unseen(estimates[name], count)
     return estimates
 
 
@@ -57,7 +58,7 @@ def curves_of(goal: Goal, estimates: Mapping[str, Estimate]) -> dict[str, dict[f
     return curves
 
 
-def _margin(
+def margin_of(
     goal: Goal, target: Target, observed: Observed, known: Mapping[str, Estimate]
 ) -> Estimate:
     """A probability that was only bounded gives the margin no error, but it is not certain."""
@@ -100,7 +101,7 @@ def optimum_of(
     elif confirmation is None:
         margins = [Estimate(x, se, x - Z95 * se, x + Z95 * se) for x, se in finding.margins]
     else:
-        margins = [_margin(goal, c.margin, confirmation, estimates) for c in goal.constraints]
+        margins = [margin_of(goal, c.margin, confirmation, estimates) for c in goal.constraints]
     verdicts: dict[str, Verdict] = {
         constraint.text: verdict_on(margin)
         for constraint, margin in zip(goal.constraints, margins, strict=True)

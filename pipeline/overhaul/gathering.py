@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul import storing
+from overhaul.baseline import Outcome
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Request
 from overhaul.optimise.brief import Finding
 from overhaul.problem.briefing import headline
-from overhaul.problem.spending import Spending, counter_means, spending_of
+from overhaul.problem.spending import counter_means, spending_of
 from overhaul.report.evidence import Evidence, Simulated
 from overhaul.sampling import Sampler
 from overhaul.space import Point
@@ -24,12 +25,13 @@ _MOST_MEASURES = 12
 
 
 def gather(
-    store: "Store", sampler: Sampler, finding: Finding, baseline: Spending | None = None
+    store: "Store", sampler: Sampler, finding: Finding, other: Outcome | None = None
 ) -> Evidence:
     goal, point, spending = sampler.goal, finding.point, None
     if batches := finding.confirmation_batches:
         spending = spending_of(goal, point, counter_means(goal, store, point, batches))
-    return Evidence(_simulated(store, sampler), spending, baseline)
+    baseline = (other.baseline, other.spending) if other else (None, None)
+    return Evidence(_simulated(store, sampler), spending, *baseline)
 
 
 def _simulated(store: "Store", sampler: Sampler) -> Simulated | None:

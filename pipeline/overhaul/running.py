@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from overhaul import findings, provenance, storing
+from overhaul.baseline import Yardstick
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
 from overhaul.distributions import distribution_of
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
+from overhaul.gathering import gather
 from overhaul.optimise.asking import Meter, Observed, Request
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.plan import Plan
@@ -19,6 +21,7 @@ from overhaul.problem.briefing import brief_of, headline
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
+from overhaul.report.evidence import Evidence
 from overhaul.results import Distribution, Replications, Result
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
@@ -32,7 +35,9 @@ Trial = list[tuple[Piece, Sums]]
 class Run:
     """Making one refuses bad input, and simulates nothing but a user's function's first batch."""
 
-    def __init__(self, problem: Problem, runner: Runner, folder: Path) -> None:
+    def __init__(
+        self, problem: Problem, runner: Runner, folder: Path, with_baseline: bool = False
+    ) -> None:
         design = first_design(problem)
         Layout(problem.variable_kinds, ("",), {})  # refuses names that a dataset cannot hold
         from overhaul.dataset.store import stored_counters
@@ -42,7 +47,8 @@ class Run:
         stream = SEARCH if problem.space.size > 1 else CONFIRMATION
         stored = stored_counters(self.path)
         self.goal, self._trial = goal_of(problem, runner, design[0], stream, stored)
-        self.brief = brief_of(self.goal, design)
+        self._yardstick = Yardstick(self.goal, brief_of(self.goal, design), with_baseline)
+        self.brief = self._yardstick.brief
         self.meter = Meter(self.brief.effort.budget)
         if problem.space.size > 1:
             Plan(self.brief, self.meter)  # refuses too small a budget
@@ -78,9 +84,13 @@ class Run:
         storing.publish(store, sampler)
         storing.describe(store, goal, finding)
         new = self._new + sampler.new
-        used = Replications(new=new, reused=self.meter.spent - new)
+        other = self._yardstick.measure(sampler, finding, self.path.parent)
+        used = Replications(
+            new=new + other.used.new, reused=self.meter.spent - new + other.used.reused
+        )
+        evidence, warnings = gather(store, sampler, finding, other), self.warnings + other.warnings
         return result_of(
-            goal, finding, confirmation, spread, used, self.path, report_name, self.warnings
+            goal, finding, confirmation, spread, used, self.path, report_name, warnings, evidence
         )
 
 
@@ -126,8 +136,9 @@ def result_of(
     dataset: Path,
     report_name: str,
     warnings: list[str],
+    evidence: Evidence,
 ) -> Result:
-    from overhaul.report.page import write_report
+    from overhaul.report.page import reported
 
     problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation, distributions)
     noticed = findings.optimum_warnings(goal, optimum, finding)
@@ -142,7 +153,9 @@ def result_of(
         dataset_path=dataset,
         report=dataset.with_name(report_name),
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
+        baseline=evidence.baseline,
         _headline=headline(goal),
     )
-    write_report(result, problem.space, finding, provenance.recipe(problem), provenance.versions())
-    return result
+    return reported(
+        result, goal, finding, evidence, provenance.recipe(problem), provenance.versions()
+    )

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from overhaul import findings, provenance, storing
+from overhaul.baseline import Yardstick
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.naming import dataset_path
@@ -16,6 +17,7 @@ from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
+from overhaul.gathering import gather
 from overhaul.optimise.asking import Meter
 from overhaul.optimise.confirmation import measure
 from overhaul.optimise.plan import Plan
@@ -44,7 +46,7 @@ def run(
     """Design, simulate, fit, optimise, confirm and report. Only what `out` lacks is simulated."""
     with reading(study, overrides, at) as problem, _cluster(problem, progress) as cluster:
         runner = Runner(problem.simulator, cluster)
-        job = Run(problem, runner, provenance.output_folder(problem, out))
+        job = Run(problem, runner, provenance.output_folder(problem, out), with_baseline=True)
         with job.opened() as (store, sampler):
             return job.conclude(store, sampler, job.search(sampler))
 
@@ -77,8 +79,9 @@ def optimise(
             searching = best_stored if brief.is_direct or brief.loop else search_stored
             finding = Sampler(goal, store, None).serve(searching(brief, meter, held))
             warnings = provenance.version_warnings(store.attrs)
+            evidence = gather(store, Sampler(goal, store, None), finding)
         used = Replications(new=0, reused=meter.spent)
-        return result_of(goal, finding, None, {}, used, path, "optimise.html", warnings)
+        return result_of(goal, finding, None, {}, used, path, "optimise.html", warnings, evidence)
 
 
 def evaluate(
@@ -127,7 +130,7 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
         design = first_design(problem)
         goal, _ = goal_of(problem, runner, design[0], SEARCH)
         storing.layout_of(goal)
-        brief = brief_of(goal, design)
+        brief = (yardstick := Yardstick(goal, brief_of(goal, design))).brief
         if problem.space.size > 1:
             Plan(brief, Meter(brief.effort.budget))
         return Checked(
@@ -140,7 +143,7 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
             constraints=[*problem.relations, *(c.text for c in goal.constraints)],
             design=design,
             study=problem.content,
-            warnings=[*problem.warnings, *goal.warnings],
+            warnings=[*problem.warnings, *goal.warnings, *yardstick.warnings],
         )
 
 

@@ -52,6 +52,8 @@ class Problem:
     """The constraints that only simulation can judge, in the study's own names."""
     warnings: list[str]
     at: Settings
+    given: tuple[str, ...] = ()
+    """The study's name and the overrides, as on a command line. Nothing for a mapping."""
 
     @property
     def main(self) -> Variant:
@@ -116,7 +118,8 @@ def reading(source: Source, overrides: Sequence[str], at: Settings | None) -> It
     try:
         with _collector_paused():
             problem = _assemble(located, overrides, at or {})
-        yield problem
+        named = () if isinstance(source, Mapping) else (Path(source).name, *overrides)
+        yield replace(problem, given=named)
     except StudyError as error:
         if error.file or isinstance(source, Mapping):
             raise

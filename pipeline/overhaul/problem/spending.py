@@ -30,7 +30,9 @@ class Spending:
 def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[str, float]:
     """Over the first batches of the confirmation's stream."""
     sums = stored.read(point, goal.problem.study.simulation.seed, CONFIRMATION, batches)
-    return dict(zip(goal.counters, (sums.sum(axis=0) / replications_in(batches)).tolist(), strict=True))
+    return dict(
+        zip(goal.counters, (sums.sum(axis=0) / replications_in(batches)).tolist(), strict=True)
+    )
 
 
 def spending_of(goal: Goal, point: Point, means: Mapping[str, float]) -> Spending | None:
@@ -51,7 +53,7 @@ def spending_of(goal: Goal, point: Point, means: Mapping[str, float]) -> Spendin
 
 
 def _kind_of(cost: Cost, system: System) -> str:
-    """Tasks go by their own names, since planned against corrective work is what a policy trades."""
+    """Tasks go by their own names, since a policy trades planned against corrective work."""
     if cost.kind == "tasks" and cost.counter:
         task = cost.counter.partition(" * ")[0].split(".")[1]
         return cost.owner if cost.owner in system.jobs else task

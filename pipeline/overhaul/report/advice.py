@@ -60,7 +60,9 @@ class _Words:
         repaired = [n for n, part in parts.items() if "corrective" in part.tasks and n not in taken]
         if repaired:
             hidden = any(parts[name].hidden for name in repaired)
-            other = " other" * any(d.trigger in FAILURES and not d.spares_source for d in directives)
+            other = " other" * any(
+                d.trigger in FAILURES and not d.spares_source for d in directives
+            )
             event = f"When any{other} failure is found" if hidden else f"At any{other} failure"
             who = "the failed unit" if len(repaired) == len(parts) else self._who(repaired, "or")
             tasks = [parts[name].tasks["corrective"] for name in repaired]

@@ -64,7 +64,9 @@ def cost_bars(goal: Goal, result: Result, evidence: Evidence) -> Iterator[Bars]:
 def _largest(series: list[dict[str, float]]) -> list[Bar]:
     sizes = {name: max(abs(each.get(name, 0.0)) for each in series) for s in series for name in s}
     names = sorted((name for name in sizes if sizes[name]), key=lambda name: -sizes[name])
-    shown, rest = (names, []) if len(names) <= _MOST_BARS + 1 else (names[:_MOST_BARS], names[_MOST_BARS:])
+    shown, rest = (
+        (names, []) if len(names) <= _MOST_BARS + 1 else (names[:_MOST_BARS], names[_MOST_BARS:])
+    )
     amounts = [(name, [each.get(name, 0.0) for each in series]) for name in shown]
     if rest:
         sums = [sum(each.get(name, 0.0) for name in rest) for each in series]
@@ -95,7 +97,9 @@ def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
 
 
 def _ranked(values: Mapping[str, Estimate], tags: Mapping[str, str]) -> list[Bar]:
-    names = sorted((name for name in values if values[name].mean > 0), key=lambda n: -values[n].mean)
+    names = sorted(
+        (name for name in values if values[name].mean > 0), key=lambda n: -values[n].mean
+    )
     bars = [
         Bar(name, ((x.mean, figure(x.mean, max(x.se, x.mean / 400))),), tags.get(name, ""))
         for name, x in ((name, values[name]) for name in names[:_MOST_BARS])

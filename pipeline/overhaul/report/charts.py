@@ -59,7 +59,7 @@ class Axis:
         if self.names:
             every = math.ceil(len(self.names) / (most + 2))
             letters = max(int(pixels * every / len(self.names) / _LETTER), 4)
-            return [(at, shortened(x, letters)) for at, x in enumerate(self.names)][::every]
+            return [(float(at), shortened(x, letters)) for at, x in enumerate(self.names)][::every]
         if self.log:
             return [(x, _label(x, x)) for x in _round_on_log(self.low, self.high, most + 1)]
         rough = max((self.high / 2 - self.low / 2) / most * 2, 1e-305)

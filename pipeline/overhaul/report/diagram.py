@@ -54,7 +54,7 @@ def _notes(model: Model, point: Point) -> Iterator[str]:
     if outside := sorted(system.components.keys() - model.in_structures):
         yield f"The system does not need {listed(outside, last='or')} to work."
     for group in system.standby.values():
-        yield f"Of {listed(group.of)}, {group.needed.at(point):g} in service and the rest on standby."
+        yield f"{listed(group.of)}: {group.needed.at(point):g} in service, the rest on standby."
     for name, shock in system.shocks.items():
         yield f"The shock “{name}” can fail {listed(shock.fails)} at once."
     for name, pool in system.spares.items():

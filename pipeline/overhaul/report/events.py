@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from overhaul.report.figures import settings
-from overhaul.report.tables import aligned
+from overhaul.report.tables import Rows, aligned
 from overhaul.results import Event, Trace
 
 _ENDINGS = {"finished": "ends", "dropped": "is dropped", "in_vain": "has no effect"}
@@ -28,6 +28,11 @@ _FINDINGS = {
 def trace_lines(result: Trace) -> Iterator[str]:
     where = "".join(f", {text}" for text in settings(result.point, {}))
     yield from (f"{result.name}{where}, replication {result.replication}", "")
+    yield from aligned(trace_rows(result), "")
+
+
+def trace_rows(result: Trace) -> Rows:
+    """With a header."""
     unit = f" ({result.time_unit})" if result.time_unit else ""
     rows, was_up = [[f"time{unit}", "component", "event", "cause", "age", "system"]], True
     for event in result.events:
@@ -37,7 +42,7 @@ def trace_lines(result: Trace) -> Iterator[str]:
         was_up = event.system_up
     if result.complete:
         rows.append([f"{result.end:.7g}", "", "end", "", "", ""])
-    yield from aligned(rows, "")
+    return rows
 
 
 def _told(event: Event) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""What the page shows beyond a result."""
+"""What a run gathers for its page, beyond what the search found."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.problem.spending import Spending
+from overhaul.results.baseline import Baseline
 from overhaul.space import Array
 
 
@@ -26,4 +27,5 @@ class Simulated:
 class Evidence:
     simulated: Simulated | None = None
     spending: Spending | None = None
+    baseline: Baseline | None = None
     baseline_spending: Spending | None = None

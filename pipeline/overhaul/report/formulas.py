@@ -75,7 +75,12 @@ def in_measures(goal: Goal, node: Node) -> Node:
     def meaning_of(name: str) -> Node:
         scenario, _, plain = name.rpartition(".")
         variant = variants.get(scenario or MAIN)
-        if name in goal.measures or name in drawn or not variant or plain not in variant.scope.names:
+        if (
+            name in goal.measures
+            or name in drawn
+            or not variant
+            or plain not in variant.scope.names
+        ):
             return Name(name)
         return variant.scope.meaning_of(plain)
 

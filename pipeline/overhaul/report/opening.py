@@ -96,11 +96,11 @@ def _heading(goal: Goal, result: Result, limits: list[Limit]) -> tuple[str, str]
     if optimum.per_history:
         return "The limit for the median history", ""
     is_sound = baseline and [*baseline.verdicts.values()] == ["met"] * len(limits)
-    if baseline and is_sound and standing_of(baseline) < 1 and not result.front:
-        if baseline.measure == goal.objective_name:
-            keep = "Keep the present settings" if baseline.kind == "present" else "Run to failure"
-            how = "worse" if standing_of(baseline) else "no better, as far as the simulation shows"
-            return "The best within the bounds", f"{keep}: the policy below does {how}."
+    is_rival = baseline and is_sound and baseline.measure == goal.objective_name
+    if baseline and is_rival and standing_of(baseline) < 1:
+        keep = "Keep the present settings" if baseline.kind == "present" else "Run to failure"
+        how = "worse" if standing_of(baseline) else "no better, as far as the simulation shows"
+        return "The best within the bounds", f"{keep}: the policy below does {how}."
     return "A balanced choice" if result.front else "What to do", ""
 
 
@@ -114,7 +114,10 @@ def _measure(goal: Goal, result: Result, name: str) -> Tile:
         return Tile(label, figure(result.optimum.predicted[name], error), unit, ("predicted",))
     value, spread = figure(estimate.mean, estimate.se), figure(estimate.half_width, estimate.se)
     if is_own and name in ("availability", "reliability"):
-        value, spread = percent(estimate.mean, estimate.se), percent(estimate.half_width, estimate.se)
+        value, spread = (
+            percent(estimate.mean, estimate.se),
+            percent(estimate.half_width, estimate.se),
+        )
     notes = [f"± {spread}"] * (0 < estimate.half_width < math.inf)
     if estimate.is_bound:
         value, _, kind = estimate_text(estimate).partition(" (")
@@ -200,7 +203,10 @@ def _certainty(goal: Goal, result: Result) -> Iterator[str]:
         fresh = " that the search never saw" * (goal.problem.space.size > 1)
         yield (
             f"The figures come from {optimum.replications:,} simulated histories{fresh}. Each ± is "
-            "a 95% interval" + ", and a requirement is met only if all of its interval meets it" * bool(optimum.verdicts) + "."
+            "a 95% interval"
+            + ", and a requirement is met only if all of its interval meets it"
+            * bool(optimum.verdicts)
+            + "."
         )
     if baseline:
         yield (

@@ -1,5 +1,6 @@
 """The report: one HTML file that needs nothing else."""
 
+from dataclasses import replace
 from typing import Any
 
 from overhaul.optimise.brief import Finding
@@ -9,7 +10,7 @@ from overhaul.report import plots, tables
 from overhaul.report.breakdowns import component_bars, cost_bars
 from overhaul.report.diagram import diagrams_of, system_notes
 from overhaul.report.evidence import Evidence
-from overhaul.report.opening import Opening
+from overhaul.report.opening import opening_of
 from overhaul.report.profiler import profiler_data
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of, recipe_of
@@ -27,21 +28,24 @@ _PLACES = {
 }
 
 
-def write_report(
+def reported(
     result: Result,
     goal: Goal,
     finding: Finding,
     evidence: Evidence,
     recipe: dict[str, Any],
     versions: dict[str, str],
-) -> None:
+) -> Result:
+    """Write the page. The result that comes back has its opening, for a notebook to show."""
     problem, optimum = goal.problem, result.optimum
-    assert isinstance(result._opening, Opening)
+    result = replace(result, _opening=opening_of(goal, result))
     model, unit = problem.engine.model if problem.engine else None, problem.study.time_unit
     varying = [name for name, x in result.equations.items() if x.form != "constant"]
     others = [name for name in optimum.measures if name not in result._headline]
     answer = optimum.per_history
-    spreads = ({f"limit of {answer.variable}": answer.limit} if answer else {}) | optimum.distributions
+    spreads = (
+        {f"limit of {answer.variable}": answer.limit} if answer else {}
+    ) | optimum.distributions
     compared = result.baseline.measures if result.baseline else {}
     verb = "run" if optimum.measures else "optimise"
     page = render(
@@ -74,6 +78,7 @@ def write_report(
         versions=versions,
     )
     write_whole(result.report, page)
+    return result
 
 
 def _search(result: Result, goal: Goal, evidence: Evidence) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def fit_charts(surface: Surface) -> list[Chart]:
     rows = np.random.default_rng(0).choice(count, min(count, _MOST_DOTS), replace=False)
     simulated, predicted = surface.observed[rows], surface.held_out[rows]
     axes = [Axis.around(label, simulated, predicted) for label in ("simulated", "predicted")]
-    against = Chart(f"{name}: predicted against simulated", *axes)
+    against = Chart(f"{name}: predicted against simulated", axes[0], axes[1])
     ends = [axes[0].low, axes[0].high]
     against.line(ends, ends, "guide")
     against.dots(simulated, predicted)

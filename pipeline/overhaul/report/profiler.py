@@ -57,7 +57,9 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
                 "label": printable(label),
                 "unit": result.units.get(label, ""),
                 "formula": as_data(node),
-                "limits": [as_data(x.right) for x in limits if x.left == node and is_known(x.right)],
+                "limits": [
+                    as_data(x.right) for x in limits if x.left == node and is_known(x.right)
+                ],
             }
             for label, node in shown.items()
         ],
@@ -80,7 +82,7 @@ def _objectives(goal: Goal, result: Result, finding: Finding) -> dict[str, Node]
         if not result.front and goal.objective and goal.objective.name in finding.surfaces:
             node = Name(goal.objective.name)
             node = node if goal.sense == "minimise" else call("negate", node)
-        if node not in map(Name, goal.problem.space.names):
+        if text not in goal.problem.space.names:
             shown[text] = node
     return shown
 

@@ -152,7 +152,13 @@ def candidate_rows(equation: Equation) -> Rows:
 
 def likelihood_rows(equation: Equation) -> Rows:
     return [
-        [x["simpler"], x["richer"], f"{x['statistic']:.3g}", str(x["degrees"]), f"{x['p_value']:.2g}"]
+        [
+            x["simpler"],
+            x["richer"],
+            f"{x['statistic']:.3g}",
+            str(x["degrees"]),
+            f"{x['p_value']:.2g}",
+        ]
         for x in equation.likelihood_ratio_tests
     ]
 
@@ -178,7 +184,9 @@ def front_rows(result: Result) -> Rows:
     rows = [["", *result.optimum.point, *names, ""]]
     for number, chosen in enumerate(result.front.chosen, 1):
         values = [
-            estimate_text(chosen.measures[name]) if chosen.measures else rough(chosen.predicted[name], 5)
+            estimate_text(chosen.measures[name])
+            if chosen.measures
+            else rough(chosen.predicted[name], 5)
             for name in names
         ]
         notes = ["the knee"] * chosen.is_optimum + ["beaten by another"] * chosen.dominated

@@ -10,6 +10,7 @@ from overhaul.report.as_good import as_good_rows
 from overhaul.report.comparison_text import comparison_lines
 from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
+from overhaul.report.saving import saving_lines
 from overhaul.report.tables import (
     aligned,
     curve_rows,
@@ -76,6 +77,7 @@ def _run(result: Result) -> Iterator[str]:
         yield from aligned([[name, expected, unit] for name, _, unit, expected in rows])
     if not optimum.per_history:
         yield from (f"  {text}: {verdict}" for text, verdict in optimum.verdicts.items())
+    yield from saving_lines(result)
     yield from _curves(optimum.curves)
     yield from _distributions(optimum.distributions)
     if steps := step_rows(result):

@@ -10,7 +10,9 @@ from overhaul.dataset.estimates import Estimate
 from overhaul.locations import is_remote
 from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
+from overhaul.results.baseline import Baseline
 from overhaul.results.front import Front
+from overhaul.results.shown import Shown
 from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ class PerHistory:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Shown):
     """The measures of one point."""
 
     name: str
@@ -154,7 +156,7 @@ class Replications:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Shown):
     """The outcome of `run` or `optimise`."""
 
     name: str
@@ -169,6 +171,9 @@ class Result:
     warnings: list[str]
     front: Front | None = None
     """Where the study has several objectives."""
+    baseline: Baseline | None = None
+    """What the saving is measured against, where there is such a thing."""
+    _opening: Any = field(default=None, repr=False, compare=False)
     _headline: list[str] = field(default_factory=list, repr=False)
 
     @cached_property
@@ -183,13 +188,14 @@ class Result:
         described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
             del described["optimum"]["measures"]
+        described["baseline"] = plain(self.baseline)
         if self.front:
             described["front"] = plain(self.front)
         return described | {"dataset": str(self.dataset_path), "warnings": list(self.warnings)}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checked:
+class Checked(Shown):
     """A study in which `check` found nothing wrong."""
 
     name: str
@@ -208,7 +214,7 @@ class Checked:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ShippedStudy:
+class ShippedStudy(Shown):
     name: str
     path: Path
     description: str
@@ -238,7 +244,7 @@ class Event:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trace:
+class Trace(Shown):
     """One history, from time 0 to `end`."""
 
     name: str

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.results import plain
+from overhaul.results.shown import Shown
 
 
 @dataclass(frozen=True, kw_only=True)
-class Started:
+class Started(Shown):
     path: Path
     """Of the study."""
     files: list[Path]

@@ -23,6 +23,8 @@ class VariableSpec(Section):
     scale: Literal["linear", "log"] | None = None
     choices: tuple[Any, ...] | None = None
     bits: Count | None = None
+    present: Any = None
+    """The value in use today, within the bounds or not, against which `run` measures the saving."""
     unit: Text | None = None
 
     @classmethod
