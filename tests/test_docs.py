@@ -60,7 +60,7 @@ def test_studies_commands_and_scripts_work(page, tmp_path):
 @by_page
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = (page.parent / file if file else page).read_text("utf-8")
+        target = (page.parent / file if file else page).read_text("utf-8", "replace")
         headings = re.findall(r"^#+ (.*)", target, re.M)
         slugs = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
         assert not anchor or anchor in slugs, f"{file}#{anchor}"

@@ -13,6 +13,7 @@ from overhaul.problem.problem import Problem
 from overhaul.problem.settings import pinned
 from overhaul.problem.variants import bind_variant
 from overhaul.space import Bits, Choice, Point, Range, Space, Value
+from overhaul.study.durations import Durations
 from overhaul.study.expressions import Constant, names_in
 from overhaul.study.quantities import Quantity, node_of
 from overhaul.study.scope import at_key
@@ -93,6 +94,8 @@ def _value_of(spec: VariableSpec, variable: Range | Choice, key: str, problem: P
     is_text = problem.variable_kinds[variable.name] == "text"
     if not is_text:
         with at_key(key):
+            if isinstance(given, str):
+                given = Durations(problem.content, problem.at).plain(given)
             quantity = scope.bound(Quantity(node_of(given)), key)
         if quantity.node == Constant(math.inf) and problem.variable_kinds[variable.name] == "real":
             return math.inf
