@@ -12,6 +12,7 @@ from overhaul.dataset.naming import dataset_path
 from overhaul.distributions import distribution_of
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
+from overhaul.fronts import front_brief, with_front
 from overhaul.optimise.asking import Meter, Observed, Request
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.plan import Plan
@@ -67,6 +68,10 @@ class Run:
     def search(self, sampler: Sampler) -> Finding:
         from overhaul.optimise.search import search
 
+        if self.goal.has_front:
+            from overhaul.optimise.front.search import search_front
+
+            return sampler.serve(search_front(front_brief(self.goal, self.brief), self.meter))
         return sampler.serve(search(self.brief, self.meter))
 
     def conclude(
@@ -133,7 +138,7 @@ def result_of(
     noticed = findings.optimum_warnings(goal, optimum, finding)
     result = Result(
         name=problem.study.name,
-        objective=f"{goal.sense} {goal.objective_text}".strip(),
+        objective=goal.statement,
         optimum=optimum,
         equations=findings.equations_of(problem.space, finding),
         rounds=finding.journal,
@@ -144,5 +149,6 @@ def result_of(
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
         _headline=headline(goal),
     )
+    result = with_front(result, goal, finding)
     write_report(result, problem.space, finding, provenance.recipe(problem), provenance.versions())
     return result

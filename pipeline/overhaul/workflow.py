@@ -16,6 +16,7 @@ from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
+from overhaul.fronts import front_brief
 from overhaul.optimise.asking import Meter
 from overhaul.optimise.confirmation import measure
 from overhaul.optimise.plan import Plan
@@ -56,6 +57,7 @@ def optimise(
     with reading(study, overrides, at) as problem:
         from overhaul.dataset.store import Store, stored_counters
         from overhaul.optimise.direct.stored import best_stored
+        from overhaul.optimise.front.stored import stored_front
         from overhaul.optimise.stored import search_stored
 
         folder = provenance.output_folder(problem, out)
@@ -75,7 +77,11 @@ def optimise(
                     "needs 'run', which reuses what is stored", "objective.per_history"
                 )
             searching = best_stored if brief.is_direct or brief.loop else search_stored
-            finding = Sampler(goal, store, None).serve(searching(brief, meter, held))
+            if goal.has_front:
+                asking = stored_front(front_brief(goal, brief), meter, held)
+            else:
+                asking = searching(brief, meter, held)
+            finding = Sampler(goal, store, None).serve(asking)
             warnings = provenance.version_warnings(store.attrs)
         used = Replications(new=0, reused=meter.spent)
         return result_of(goal, finding, None, {}, used, path, "optimise.html", warnings)
@@ -136,7 +142,7 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
             measures=list(
                 dict.fromkeys(m.curve[0] if m.curve else n for n, m in goal.measures.items())
             ),
-            objective=f"{goal.sense} {goal.objective_text}".strip(),
+            objective=goal.statement,
             constraints=[*problem.relations, *(c.text for c in goal.constraints)],
             design=design,
             study=problem.content,

@@ -69,7 +69,7 @@ def test_a_study_without_an_objective_or_without_prices_is_told_so():
         (["objective.subject_to=failure_cost < 1"], "failure_cost < 1 does not hold for the"),
         (["objective.subject_to=T == 50"], "T == 50 cannot be met by a search over real numbers"),
         (["+parameters.cost=5", "objective.subject_to=cost <= 50"], "'cost' is a measure and a"),
-        (["objective.minimise=[cost,downtime]"], "objective.minimise: takes one expression"),
+        (["objective.minimise=[cost,cost]"], "objective.minimise: 'cost' is an objective already"),
     ],
 )
 def test_bad_questions(overrides, message):

@@ -45,6 +45,9 @@ def circumstances(
 
 def with_objectives(contenders: list[Contender]) -> tuple[list[Contender], list[str]]:
     """Those without one get the same default, also where there is nothing to optimise."""
+    for contender in (c for c in contenders if len(c.problem.study.objective.aims) > 1):
+        cause = "a ranking needs one objective; choose it, as with objective.minimise=cost_rate"
+        raise StudyError(cause, "objective", contender.file)
     lacking = [contender for contender in contenders if not _stated(contender.problem)]
     for contender in lacking:
         if contender.problem.engine is None:
@@ -94,7 +97,7 @@ def check_comparable(rivals: list[tuple[Contender, Goal]], swept: list[str]) -> 
 
 
 def _stated(problem: Problem) -> bool:
-    return bool(problem.study.objective.minimise or problem.study.objective.maximise)
+    return bool(problem.study.objective.aims)
 
 
 def _horizon(goal: Goal) -> str | None:

@@ -106,7 +106,7 @@ def label_of(axes: list[Axis], picks: tuple[int, ...], wanted: Sequence[bool]) -
 
 def with_objective(contender: Contender, sense: str, text: str) -> Contender:
     study = contender.problem.study
-    objective = study.objective.model_copy(update={sense: text})
+    objective = study.objective.model_copy(update={sense: (text,)})
     problem = replace(contender.problem, study=study.model_copy(update={"objective": objective}))
     return replace(contender, problem=problem)
 

@@ -73,7 +73,7 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
 
 def headline(goal: Goal) -> list[str]:
     """The measures to show first: the objective, the outputs and those of the whole system."""
-    names = [goal.objective_name or "", *goal.problem.study.outputs]
+    names = [*(aim.name for aim in goal.aims), *goal.problem.study.outputs]
     if goal.problem.engine:
         names += [*goal.problem.study.measures, *["cost_rate"] * goal.is_priced]
         names += ["availability", "failures"]
@@ -101,8 +101,8 @@ def _shown(goal: Goal) -> list[str]:
 
 
 def _precision_default(goal: Goal) -> list[str]:
-    if goal.objective_name:
-        return [goal.objective_name]
+    if goal.aims:
+        return [aim.name for aim in goal.aims]
     if "availability" in goal.measures:
         return ["availability"]
     return list(goal.problem.study.outputs or goal.measures)

@@ -9,6 +9,7 @@ from overhaul.errors import StudyError
 from overhaul.model.measure import Measure
 from overhaul.optimise.brief import Target
 from overhaul.problem.draws import fixed_law
+from overhaul.problem.front_checks import check_suits_a_front
 from overhaul.problem.measures import Measures, check_is_number
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.problem.relations import INEQUALITIES, columns_of, larger_and_smaller
@@ -28,6 +29,7 @@ from overhaul.study.expressions import (
 )
 from overhaul.study.grammar import parse
 from overhaul.study.laws import Law
+from overhaul.study.objective import Sense
 from overhaul.study.quantities import Quantity
 from overhaul.study.scope import at_key
 
@@ -41,6 +43,15 @@ _MOST_SURFACES_COMBINED = 4  # an expression of more measures gets one surface o
 class Constraint:
     text: str
     margin: Target
+
+
+@dataclass(frozen=True)
+class Aim:
+    sense: Sense
+    text: str
+    name: str
+    """Of the measure that reports it."""
+    loss: Target
 
 
 class Goal:
@@ -58,10 +69,10 @@ class Goal:
         ):
             raise StudyError("is a measure already; give it another name", f"{PER_HISTORY}.{name}")
         # Statistics become measures first, so that each is reported and can have a surface.
-        stated = {f"objective.{s}": getattr(objective, s) for s in ("minimise", "maximise")}
-        for key, text in (*stated.items(), *((SUBJECT_TO, x) for x in objective.subject_to)):
-            if text is not None:
-                self._parsed(text, key)
+        for sense, text in objective.aims:
+            self._parsed(text, f"objective.{sense}")
+        for text in objective.subject_to:
+            self._parsed(text, SUBJECT_TO)
         self.statistics = self._measures.statistics
         self.measures: dict[str, Measure] = dict(self._measures.reported)
         """Those that a result reports."""
@@ -74,9 +85,14 @@ class Goal:
         for text in problem.study.objective.subject_to:
             # In `cost <= 50`, a parameter named cost would quietly stand in for the measure.
             self._written_out(self._parsed(text, SUBJECT_TO), SUBJECT_TO)
-        self.sense, self.objective_text = self._stated_objective()
-        self.objective_name: str | None = None
-        self.objective = self._objective() if self.objective_text else None
+        stated = self._stated_aims()
+        self.aims: list[Aim] = []
+        for sense, text in stated:
+            self.aims.append(self._aim(sense, text, len(stated) == 1))
+        # Of the first aim, which is the only one unless there is a front.
+        self.sense, self.objective_text = stated[0] if stated else ("", "")
+        self.objective_name = self.aims[0].name if stated else None
+        self.objective = self.aims[0].loss if stated else None
         self.constraints = [self._constraint(condition) for condition in problem.conditions]
         self.distributions = list(dict.fromkeys(problem.study.distributions))
         for index, text in enumerate(self.distributions):
@@ -93,6 +109,14 @@ class Goal:
         return name if name in self.measures else self._measures.named(name, key)
 
     @property
+    def statement(self) -> str:
+        return ", ".join(f"{aim.sense} {aim.text}".strip() for aim in self.aims)
+
+    @property
+    def has_front(self) -> bool:
+        return len(self.aims) > 1 and self.problem.space.size > 1
+
+    @property
     def is_priced(self) -> bool:
         return bool(self.problem.engine and self.problem.engine.ledger.is_priced)
 
@@ -102,34 +126,39 @@ class Goal:
         parts = self.problem.engine.model.parts if self.problem.engine else ()
         return any(_is_drawn(key, part) for key, part in parts)
 
-    def _stated_objective(self) -> tuple[str, str]:
+    def _stated_aims(self) -> list[tuple[Sense, str]]:
         objective = self.problem.study.objective
-        if objective.maximise is not None:
-            return "maximise", objective.maximise
-        if objective.minimise is not None:
-            return "minimise", objective.minimise
-        if not self.problem.engine or self.problem.space.size == 1:
-            return "", ""
-        sense, name = ("minimise", "cost_rate") if self.is_priced else ("maximise", "availability")
+        if len(objective.aims) > 1 and self.problem.space.size > 1:
+            check_suits_a_front(self.problem)
+        elif "confirmed_points" in objective.model_fields_set and self.problem.space.size > 1:
+            self.warnings.append("objective.confirmed_points is not used with one objective")
+        if objective.aims or not self.problem.engine or self.problem.space.size == 1:
+            return objective.aims
+        sense: Sense = "minimise" if self.is_priced else "maximise"
+        name = "cost_rate" if self.is_priced else "availability"
         self.warnings.append(f"the study has no objective, so it is taken to {sense} {name}")
-        return sense, name
+        return [(sense, name)]
 
-    def _objective(self) -> Target:
-        key = f"objective.{self.sense}"
-        node = self._parsed(self.objective_text, key)
+    def _aim(self, sense: Sense, text: str, is_alone: bool) -> Aim:
+        key = f"objective.{sense}"
+        node = self._parsed(text, key)
         if not names_in(self._written_out(node, key)):
-            raise StudyError(f"{self.objective_text!r} is a constant; name a measure", key)
+            raise StudyError(f"{text!r} is a constant; name a measure", key)
         if self.problem.engine and not self.is_priced and {"cost", "cost_rate"} & {*names_in(node)}:
             self.warnings.append(
                 "the objective reads a cost, but nothing in the system has a price"
             )
         if isinstance(node, Name) and node.name in self.measures:
-            self.objective_name = node.name
+            name = node.name
         else:
             name = "objective" if "objective" not in self.measures else f"({to_text(node)})"
-            self.objective_name, self.nodes[name] = name, self._written_out(node, key)
+            name = name if is_alone else to_text(parse(text))
+            self.nodes[name] = self._written_out(node, key)
             self.measures = {name: Measure(self.nodes[name])} | self.measures
-        return self._target(node if self.sense == "minimise" else call("negate", node), key)
+        if any(name == earlier.name for earlier in self.aims):
+            raise StudyError(f"{text!r} is an objective already", key)
+        loss = self._target(node if sense == "minimise" else call("negate", node), key)
+        return Aim(sense, text, name, loss)
 
     def _constraint(self, condition: Call) -> Constraint:
         text = to_text(condition)

@@ -211,10 +211,8 @@ def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
 def _questions(study: Study) -> Iterator[Node]:
     texts = {f"outputs.{name}": text for name, text in study.outputs.items()}
     texts |= {f"distributions.{index}": text for index, text in enumerate(study.distributions)}
-    for sense in ("minimise", "maximise"):
-        if (text := getattr(study.objective, sense)) is not None:
-            texts[f"objective.{sense}"] = text
-    for key, text in texts.items():
+    aims = [(f"objective.{sense}", text) for sense, text in study.objective.aims]
+    for key, text in (*texts.items(), *aims):
         with at_key(key):
             node = parse(text)
         yield node

@@ -40,13 +40,13 @@ def search_space(problem: Problem) -> Space:
 def inverse_of(problem: Problem) -> Inverse | None:
     """Where the study asks how far its one variable can go, and leaves the search to us."""
     study, objective = problem.study, problem.study.objective
-    wanted = (objective.maximise or objective.minimise or "").strip()
+    wanted = objective.aims[0][1].strip() if len(objective.aims) == 1 else ""
     open_ones = [variable for variable in problem.space.variables if variable.levels > 1]
     is_alone = [(v.name, type(v)) for v in open_ones] == [(wanted, Range)]
     is_free = study.optimiser.method == study.design.kind == "auto" and not problem.relations
     per_history = objective.per_history is not None
     if is_alone and is_free and problem.conditions and not study.surrogate.test_points:
-        return Inverse(wanted, objective.maximise is not None, per_history)
+        return Inverse(wanted, bool(objective.maximise), per_history)
     if per_history and open_ones:
         raise StudyError(
             "needs one open numeric variable as the objective, constraints on measures only, and "

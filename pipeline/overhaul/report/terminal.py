@@ -10,6 +10,7 @@ from overhaul.report.as_good import as_good_rows
 from overhaul.report.comparison_text import comparison_lines
 from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
+from overhaul.report.front_text import front_lines
 from overhaul.report.tables import (
     aligned,
     curve_rows,
@@ -60,6 +61,7 @@ def _run(result: Result) -> Iterator[str]:
     yield (
         f"{result.name}: {result.objective}" if optimum.predicted or result.rounds else result.name
     )
+    yield from front_lines(result)
     if optimum.per_history:
         yield from ("", "Each history's own limit, and its measures there:")
         yield from aligned(per_history_rows(optimum.per_history))

@@ -39,8 +39,6 @@ _ALSO: dict[tuple[str, str], Schema] = {
     },
     ("Law", "fixed"): {"type": ["object"], "properties": {"value": {"type": _SCALAR}}},
     ("Job", "time"): {"examples": ["longest"]},
-    ("Objective", "minimise"): {"type": ["array"]},
-    ("Objective", "maximise"): {"type": ["array"]},
     ("Objective", "per_history"): {"type": ["boolean"]},
 }
 

@@ -1,28 +1,43 @@
 """What is to be made best, and within which limits."""
 
-from typing import Any
+from typing import Any, Literal
 
+from pydantic import Field
+
+from overhaul import limits
 from overhaul.errors import StudyError
 from overhaul.study.laws import Law
-from overhaul.study.section import Formula, Formulas, Section
+from overhaul.study.section import Formulas, Section, Whole
+
+Sense = Literal["minimise", "maximise"]
+_SENSES: tuple[Sense, ...] = ("minimise", "maximise")
 
 
 class Objective(Section):
-    minimise: Formula | None = None
-    maximise: Formula | None = None
+    minimise: Formulas = ()
+    """What is to be least: an expression, or a list of them for a Pareto front."""
+    maximise: Formulas = ()
+    """What is to be greatest; together with `minimise`, or as a list, it gives a Pareto front."""
     subject_to: Formulas = ()
+    """Conditions on variables or on measures that the answer must meet."""
     per_history: dict[str, Law] | None = None
+    """Asks for each history's own limit of the variable, with any requirements that it draws."""
+    confirmed_points: Whole = Field(7, ge=1, le=50)
+    """How many points of a Pareto front are confirmed by fresh replications."""
+
+    @property
+    def aims(self) -> list[tuple[Sense, str]]:
+        return [(sense, text) for sense in _SENSES for text in getattr(self, sense)]
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
         if isinstance(given, dict):
             if isinstance(given.get("per_history"), bool):
                 given = given | {"per_history": {} if given["per_history"] else None}
-            senses = [key for key in ("minimise", "maximise") if given.get(key) is not None]
-            if len(senses) > 1:
-                raise StudyError("needs one of minimise and maximise; got both")
-            if senses and isinstance(given[senses[0]], list):
-                if len(given[senses[0]]) != 1:
-                    raise StudyError("takes one expression; put others under subject_to", *senses)
-                return given | {senses[0]: given[senses[0]][0]}
+            stated = {sense: given[sense] for sense in _SENSES if given.get(sense) is not None}
+            for sense in (sense for sense, texts in stated.items() if texts == []):
+                raise StudyError("must not be empty", sense)
+            count = sum(len(texts) if isinstance(texts, list) else 1 for texts in stated.values())
+            if count > limits.OBJECTIVES:
+                raise StudyError(f"has more than the limit of {limits.OBJECTIVES} objectives")
         return given

@@ -88,4 +88,6 @@ def _generated(text: str, key: str) -> list[str] | None:
         values = []
     if not values:
         raise StudyError(f"{text[:80]!r} gives no value", key)
+    if isinstance(getattr(override.value(), "step", None), float):
+        return [f"{float(value):.12g}" for value in values]  # 0.3, not 0.30000000000000004
     return values

@@ -1,0 +1,1 @@
+"""Pareto fronts: the search where a study has several objectives."""

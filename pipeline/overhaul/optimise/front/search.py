@@ -1,0 +1,174 @@
+"""The search for a front: rounds of design, fit and NSGA-II, then confirmation of chosen points.
+
+Every point of a fit has the same replications, so that their common error cancels.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from overhaul.dataset.batches import replications_in, within
+from overhaul.dataset.estimates import SEARCH
+from overhaul.design.build import Recipe, build_design
+from overhaul.optimise.asking import Asking, Meter, Observed
+from overhaul.optimise.brief import Finding, round_of
+from overhaul.optimise.confirmation import precision_missed
+from overhaul.optimise.effort import reach_precision
+from overhaul.optimise.fitting import errors_at
+from overhaul.optimise.front import windows
+from overhaul.optimise.front.brief import Estimated, FrontBrief
+from overhaul.optimise.front.choosing import FEWEST, add_means, add_surfaces, confirmed
+from overhaul.optimise.front.dominance import BACK_OFF, from_ideal, front_of, is_beaten
+from overhaul.optimise.front.evolution import evolve
+from overhaul.optimise.front.outlook import Outlook, as_simulated, table, usable
+from overhaul.space import Point, Range, Space
+
+_CONFIRMATION_SHARE = 0.25
+_EXPLORING_SHARE = 0.5  # of the rest; what then remains goes to the points near the front
+_FEWEST_FOR_MORE_ROUNDS = 10
+_MOST_POINTS_JOURNALLED = 200
+
+
+def search_front(brief: FrontBrief, meter: Meter) -> Asking[Finding]:
+    search = _Search(brief, meter)
+    finding = yield from (search.among_all() if brief.usual.covers_space else search.on_surfaces())
+    finding.journal = search.journal
+    finding.warnings += dict.fromkeys(search.warnings)
+    return finding
+
+
+def generations(space: Space, is_last: bool) -> int:
+    """Early rounds only say where to look."""
+    return min(10 + 8 * len(space.variables), 100) * (2 if is_last else 1)
+
+
+def near(brief: FrontBrief, outlook: Outlook, front: Estimated, round_number: int) -> Space:
+    """The next window. It holds the best simulated points too, in case the surfaces are wrong."""
+    simulated = front_of(as_simulated(brief, outlook.observed)).points
+    return windows.window_around(brief.usual.space, [*front.points, *simulated], round_number)
+
+
+class _Search:
+    def __init__(self, brief: FrontBrief, meter: Meter) -> None:
+        self.brief, self.meter, usual = brief, meter, brief.usual
+        self.journal: list[dict[str, Any]] = []
+        self.warnings: list[str] = []
+        self.rounds = 1 if usual.covers_space else usual.rounds
+        self.batches, self._reserve = usual.effort.batches_for_one_point(), 0.0
+        if budget := usual.effort.budget:
+            reserve = max(_CONFIRMATION_SHARE * budget, FEWEST * brief.confirmed_points)
+            self._reserve = min(reserve, budget - FEWEST * len(usual.design))
+            while self.rounds > 1 and self._per_point() < _FEWEST_FOR_MORE_ROUNDS:
+                self.rounds -= 1
+            self.batches = within(max(self._per_point(), FEWEST))
+
+    def among_all(self) -> Asking[Finding]:
+        """Every point is simulated, so no surface is needed."""
+        brief, points = self.brief, self.brief.usual.design
+        observed = yield from self._simulate("Simulating every point", points)
+        contenders = _not_clearly_beaten(brief, observed)
+        if self._deepen(contenders):
+            observed = yield from self._simulate("Refining the front", contenders)
+        front = front_of(as_simulated(brief, observed))
+        self.journal.append(round_of([], "enumeration", len(points), self.batches, _knee(front)))
+        finding = yield from confirmed(brief, self.meter, front, self.batches)
+        add_means(finding, brief, observed)
+        if brief.usual.test_points:
+            self.warnings.append("no surrogate.test_points: every point was simulated")
+        return finding
+
+    def on_surfaces(self) -> Asking[Finding]:
+        brief, space = self.brief, self.brief.usual.space
+        window, new, earlier = space, brief.usual.design, list[Point]()
+        simulated: list[Point] = []
+        for number in range(1, self.rounds + 1):
+            simulated += new
+            fitted = simulated if number == 1 else windows.points_for(window, simulated)
+            is_last = number == self.rounds or not new
+            if is_last:
+                self._deepen(fitted)
+            observed = yield from self._simulate(f"Round {number} of {self.rounds}", fitted)
+            outlook = Outlook(brief, window, observed)
+            front = evolve(outlook, earlier, generations(space, is_last))
+            self._record(outlook, new, front)
+            if is_last:
+                break
+            window, earlier = near(brief, outlook, front, number), front.points
+            new = windows.next_points(space, window, front, simulated, brief.usual.seed + number)
+        tested = yield from self._test(outlook)
+        finding = yield from confirmed(brief, self.meter, front, self.batches)
+        add_surfaces(finding, outlook)
+        if tested:
+            for name, surface in finding.surfaces.items():
+                if errors := errors_at(surface, space.encode(tested.points), tested.means(name)):
+                    finding.out_of_sample[name] = errors
+        return finding
+
+    def _per_point(self) -> float:
+        usual = self.brief.usual
+        later = (self.rounds - 1) * windows.points_per_round(usual.space)
+        points = len(usual.design) + later + usual.test_points
+        return _EXPLORING_SHARE * (self.meter.budget - self._reserve) / points
+
+    def _deepen(self, points: list[Point]) -> bool:
+        """Give these points, and any test points, what a budget has left."""
+        usual, before = self.brief.usual, self.batches
+        while usual.effort.budget and self.batches < within(usual.effort.most):
+            more = self.batches + 1
+            cost = self.meter.cost(points, more) + usual.test_points * replications_in(more)
+            if cost > self.meter.left - self._reserve:
+                break
+            self.batches = more
+        return self.batches > before
+
+    def _simulate(self, label: str, points: list[Point]) -> Asking[Observed]:
+        if precision := self.brief.usual.effort.precision:
+            asking = reach_precision(self.meter, label, points, self.batches, precision, SEARCH)
+            self.batches, precise = yield from asking
+            self.warnings += [] if precise else [precision_missed(self.batches)]
+        observed = yield from self.meter.ask(label, points, self.batches, self.brief.names)
+        kept = usable(self.brief, observed)
+        if len(kept.points) < len(points):
+            self.warnings.append(
+                "some simulated points were left out: an objective or a constraint is infinite "
+                "or 0/0 there"
+            )
+        return kept
+
+    def _test(self, outlook: Outlook) -> Asking[Observed | None]:
+        """Simulate points that the surfaces have not seen."""
+        usual = self.brief.usual
+        if not usual.test_points:
+            return None
+        recipe = Recipe("latin_hypercube", points=usual.test_points)
+        points = build_design(recipe, outlook.domain, usual.seed + 1)
+        points = [point for point in points if point not in outlook.observed.points]
+        if not points or self.meter.cost(points, self.batches) > self.meter.left - self._reserve:
+            self.warnings.append("no surrogate.test_points: no budget or no point was left")
+            return None
+        return (yield from self.meter.ask("Test points", points, self.batches, self.brief.names))
+
+    def _record(self, outlook: Outlook, points: list[Point], front: Estimated) -> None:
+        ranges = [v for v in outlook.window.variables if isinstance(v, Range)]
+        self.journal.append(
+            round_of(self.journal, "nsga2", len(points), self.batches, _knee(front))
+            | {
+                "window": {variable.name: [variable.low, variable.high] for variable in ranges},
+                "design": points if len(points) <= _MOST_POINTS_JOURNALLED else None,
+                "forms": {name: surface.form for name, surface in outlook.surfaces.items()},
+            }
+        )
+
+
+def _knee(front: Estimated) -> Point:
+    return front.points[int(np.argmin(from_ideal(front.losses)))]
+
+
+def _not_clearly_beaten(brief: FrontBrief, observed: Observed) -> list[Point]:
+    known, count = as_simulated(brief, observed), len(observed.points)
+    errors = np.nan_to_num(table((observed.errors(loss.name) for loss in brief.losses), count))
+    is_sure = (known.margins >= BACK_OFF * known.doubts).all(axis=1)
+    is_out = is_beaten(known.losses - 2 * errors, (known.losses + 2 * errors)[is_sure])
+    is_out |= (known.margins < -3 * known.doubts).any(axis=1)
+    kept = [point for point, out in zip(known.points, is_out, strict=True) if not out]
+    return kept or front_of(known).points
