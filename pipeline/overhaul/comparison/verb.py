@@ -20,7 +20,8 @@ from overhaul.results.comparison import Alternative, Case, Comparison
 from overhaul.running import Run
 from overhaul.study.composition import Source
 
-_UNUSED = ("left out", "nothing uses")  # no news, where another alternative does use them
+# No news where only some alternatives give them, since the alternatives are meant to differ.
+_ONLY_IF_ALL = ("left out", "nothing uses", "a new dataset")
 
 
 def compare(
@@ -122,7 +123,7 @@ def _passed_on(ranking: list[Alternative]) -> list[str]:
             givers[text].append(alternative)
     warnings = []
     for text, some in givers.items():
-        if text.startswith(_UNUSED) and len(some) < len(ranking):
+        if text.startswith(_ONLY_IF_ALL) and len(some) < len(ranking):
             continue
         options = {alternative.option for alternative in some}
         is_whole = len(some) == sum(alternative.option in options for alternative in ranking)
