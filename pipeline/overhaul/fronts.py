@@ -9,7 +9,7 @@ from overhaul.dataset.batches import replications_in
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.front.brief import FrontBrief, FrontFinding
 from overhaul.problem.goal import Goal
-from overhaul.results import Result
+from overhaul.results import Optimum, Result
 from overhaul.results.front import ChosenPoint, Front, FrontObjective, PredictedPoint
 from overhaul.space import Range
 
@@ -17,6 +17,8 @@ from overhaul.space import Range
 def front_brief(goal: Goal, brief: Brief) -> FrontBrief:
     losses = tuple(aim.loss for aim in goal.aims)
     count = goal.problem.study.objective.confirmed_points
+    exact = [aim.name for aim in goal.aims if not aim.loss.inputs]  # these need no surface
+    brief = replace(brief, shown=tuple(name for name in brief.shown if name not in exact))
     return FrontBrief(brief, losses, count, tuple(goal.nodes))
 
 
@@ -38,7 +40,7 @@ def with_front(result: Result, goal: Goal, finding: Finding) -> Result:
     )
     [knee] = [chosen for chosen in front.chosen if chosen.is_optimum]
     optimum = replace(result.optimum, predicted=result.optimum.predicted | knee.predicted)
-    warnings = [*result.warnings, *_warnings(goal, front)]
+    warnings = [*result.warnings, *_warnings(goal, front, optimum)]
     return replace(result, optimum=optimum, front=front, warnings=warnings)
 
 
@@ -58,19 +60,18 @@ def _chosen(goal: Goal, finding: FrontFinding, index: int, known: PredictedPoint
     )
 
 
-def _warnings(goal: Goal, front: Front) -> list[str]:
+def _warnings(goal: Goal, front: Front, optimum: Optimum) -> list[str]:
     if len(front.points) == 1:
         is_feasible = front.chosen[0].constraints != "violated"
         return ["the front is one point: the objectives showed no trade-off"] * is_feasible
-    warnings = []
-    for v in goal.problem.space.variables:
-        reached = {known.point[v.name] for known in front.points}
-        if isinstance(v, Range) and v.levels > 1:
-            warnings += [
-                f"the front reaches the {end} bound of {v.name}, {bound:g}, and may go on beyond it"
-                for end, bound in (("lower", v.low), ("upper", v.high))
-                if bound in reached
-            ]
+    bounds = [
+        f"{v.name} = {bound:g}"
+        for v in goal.problem.space.variables
+        if isinstance(v, Range) and v.levels > 1 and v.name not in optimum.on_bound
+        for bound in (v.low, v.high)
+        if any(known.point[v.name] == bound for known in front.points)
+    ]
+    warnings = [f"the front may go on past the bounds at {', '.join(bounds)}"] if bounds else []
     if violated := sum(chosen.constraints == "violated" for chosen in front.chosen):
         warnings.append(f"the confirmation found {violated} of the chosen points infeasible")
     return warnings

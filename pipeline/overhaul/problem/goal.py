@@ -152,10 +152,10 @@ class Goal:
             name = node.name
         else:
             name = "objective" if "objective" not in self.measures else f"({to_text(node)})"
-            name = name if is_alone else to_text(parse(text))
+            name = name if is_alone else " ".join(text.split())
             self.nodes[name] = self._written_out(node, key)
             self.measures = {name: Measure(self.nodes[name])} | self.measures
-        if any(name == earlier.name for earlier in self.aims):
+        if any(to_text(parse(text)) == to_text(parse(earlier.text)) for earlier in self.aims):
             raise StudyError(f"{text!r} is an objective already", key)
         loss = self._target(node if sense == "minimise" else call("negate", node), key)
         return Aim(sense, text, name, loss)
