@@ -6,6 +6,7 @@ import platform
 import sys
 from importlib.metadata import version
 
+import comparisons
 import enumeration
 import searches
 import throughput
@@ -14,6 +15,7 @@ import waiting
 # Each has a HEADER, and rows(repeats) that end in a verdict.
 USUAL = {"throughput": throughput, "enumeration": enumeration, "waiting": waiting}
 TABLES = USUAL | {"searches": searches}  # which takes ten minutes, so only when asked for
+TABLES |= {"comparisons": comparisons}
 
 
 def main():
