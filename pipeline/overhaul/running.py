@@ -13,6 +13,7 @@ from overhaul.dataset.naming import dataset_path
 from overhaul.distributions import distribution_of
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
+from overhaul.fronts import front_brief, with_front
 from overhaul.gathering import gather
 from overhaul.optimise.asking import Meter, Observed, Request
 from overhaul.optimise.brief import Finding
@@ -73,6 +74,10 @@ class Run:
     def search(self, sampler: Sampler) -> Finding:
         from overhaul.optimise.search import search
 
+        if self.goal.has_front:
+            from overhaul.optimise.front.search import search_front
+
+            return sampler.serve(search_front(front_brief(self.goal, self.brief), self.meter))
         return sampler.serve(search(self.brief, self.meter))
 
     def conclude(
@@ -144,7 +149,7 @@ def result_of(
     noticed = findings.optimum_warnings(goal, optimum, finding)
     result = Result(
         name=problem.study.name,
-        objective=f"{goal.sense} {goal.objective_text}".strip(),
+        objective=goal.statement,
         optimum=optimum,
         equations=findings.equations_of(problem.space, finding),
         rounds=finding.journal,
@@ -156,6 +161,7 @@ def result_of(
         baseline=evidence.baseline,
         _headline=headline(goal),
     )
+    result = with_front(result, goal, finding)
     return reported(
         result, goal, finding, evidence, provenance.recipe(problem), provenance.versions()
     )

@@ -7,11 +7,11 @@ import runpy
 import numpy as np
 import openpyxl
 import pytest
-from spreadsheet import Formula, calculate
 
 from overhaul.space import Choice, Range, Space
 from overhaul.surrogate.saved.files import save_equations
 from overhaul.surrogate.selection import fit_surface
+from spreadsheet import Formula, calculate
 
 FORWARD = {"plain": float, "log": math.log, "logit": lambda p: math.log(p / (1 - p))}
 INVERSE = {"plain": float, "log": math.exp, "logit": lambda s: 1 / (1 + math.exp(-s))}
