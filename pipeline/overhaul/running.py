@@ -26,6 +26,7 @@ from overhaul.report.evidence import Evidence
 from overhaul.results import Distribution, Replications, Result
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
+from overhaul.surrogate.saved.files import save_equations
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store
@@ -147,6 +148,10 @@ def result_of(
 
     problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation, distributions)
     noticed = findings.optimum_warnings(goal, optimum, finding)
+    report, units = dataset.with_name(report_name), findings.units_of(goal)
+    saved = save_equations(
+        report, problem.study.name, problem.space, finding.surfaces, finding.point, units
+    )
     result = Result(
         name=problem.study.name,
         objective=goal.statement,
@@ -154,9 +159,10 @@ def result_of(
         equations=findings.equations_of(problem.space, finding),
         rounds=finding.journal,
         replications=used,
-        units=findings.units_of(goal),
+        units=units,
         dataset_path=dataset,
-        report=dataset.with_name(report_name),
+        report=report,
+        equation_files=saved,
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
         baseline=evidence.baseline,
         _headline=headline(goal),

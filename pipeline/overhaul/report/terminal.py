@@ -103,6 +103,8 @@ def _run(result: Result) -> Iterator[str]:
     yield from ("", f"Replications: {used.new:,} new, {used.reused:,} reused")
     yield f"Dataset: {_short(result.dataset_path)}"
     yield f"Report:  {_short(result.report)}"
+    if saved := result.equation_files.get("python"):
+        yield f"Equations: {_short(saved)}, .json and .xlsx"
 
 
 def _comparison(result: Comparison) -> Iterator[str]:

@@ -12,7 +12,9 @@ from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
 from overhaul.results.baseline import Baseline
 from overhaul.results.front import Front
+from overhaul.results.sensitivity import Sensitivity
 from overhaul.results.shown import Shown
+from overhaul.results.uncertainty import Uncertainty
 from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
@@ -64,6 +66,8 @@ class Evaluation(Shown):
     distributions: dict[str, Distribution]
     units: dict[str, str]
     warnings: list[str]
+    uncertainty: Uncertainty | None = None
+    """Where a parameter is a distribution."""
     _headline: list[str] = field(default_factory=list, repr=False)
 
     @cached_property
@@ -97,7 +101,8 @@ class Evaluation(Shown):
 
     def as_dict(self) -> dict[str, Any]:
         keys = ("name", "point", "replications", "measures", "distributions", "warnings")
-        return {key: plain(getattr(self, key)) for key in keys} | {"curves": _listed(self.curves)}
+        described = {key: plain(getattr(self, key)) for key in (*keys, "uncertainty")}
+        return described | {"curves": _listed(self.curves)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,6 +179,12 @@ class Result(Shown):
     baseline: Baseline | None = None
     """What the saving is measured against, where there is such a thing."""
     _opening: Any = field(default=None, repr=False, compare=False)
+    equation_files: dict[str, Path] = field(default_factory=dict)
+    """The equations as `json`, `python` and `spreadsheet`."""
+    sensitivity: dict[str, Sensitivity] = field(default_factory=dict)
+    """By measure, where two or more variables are open."""
+    uncertainty: Uncertainty | None = None
+    """Where a parameter is a distribution."""
     _headline: list[str] = field(default_factory=list, repr=False)
 
     @cached_property
@@ -185,6 +196,8 @@ class Result(Shown):
     def as_dict(self) -> dict[str, Any]:
         keys = ("name", "objective", "optimum", "equations", "rounds", "replications", "report")
         described = {key: plain(getattr(self, key)) for key in keys}
+        for key in ("equation_files", "sensitivity", "uncertainty"):
+            described[key] = plain(getattr(self, key))
         described["optimum"]["curves"] = _listed(self.optimum.curves)
         if not self.optimum.measures:
             del described["optimum"]["measures"]
