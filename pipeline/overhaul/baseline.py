@@ -75,6 +75,7 @@ class Yardstick:
             path = dataset_path(folder / FOLDER, goal.problem.physics)
             with Store.open(path, storing.layout_of(goal), write=True) as store:
                 sampler = Sampler(goal, store, _runner_for(reference, main, finding))
+                warnings += storing.mend(store, sampler)
                 batches = self._settled(reference, main, sampler, finding)
                 baseline = self._baseline(reference, main, sampler, finding, batches)
                 spending = spending_of(goal, point, counter_means(goal, store, point, batches))
@@ -87,7 +88,7 @@ class Yardstick:
             return Outcome(
                 None, Replications(new=sampler.new if sampler else 0, reused=0), warnings
             )
-        used = Replications(new=sampler.new, reused=baseline.replications - sampler.new)
+        used = Replications(new=sampler.new, reused=max(baseline.replications - sampler.new, 0))
         return Outcome(baseline, used, warnings, spending)
 
     def _settled(self, reference: Reference, main: Sampler, own: Sampler, finding: Finding) -> int:

@@ -7,12 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from overhaul.dataset.naming import changed_keys
+from overhaul.dataset.naming import changed_keys, listed
 from overhaul.locations import located
 from overhaul.problem.problem import Problem
 
 _PACKAGES = ("overhaul", "numba", "numpy", "scipy", "scikit-learn")
-_MOST_KEYS_NAMED = 5
 
 
 def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
@@ -67,6 +66,4 @@ def version_warnings(stored: dict[str, Any]) -> list[str]:
 def what_changed(out: Path, problem: Problem) -> str | None:
     """The keys in which the model differs from the most similar one stored in the folder."""
     keys = changed_keys(out, problem.physics)
-    if not keys:
-        return None
-    return ", ".join(keys[:_MOST_KEYS_NAMED]) + (", ..." if len(keys) > _MOST_KEYS_NAMED else "")
+    return listed(keys) if keys else None

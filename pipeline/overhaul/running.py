@@ -47,7 +47,7 @@ class Run:
         self.runner, self.path = runner, dataset_path(folder, problem.physics)
         changed = provenance.what_changed(folder, problem)
         stream = SEARCH if problem.space.size > 1 else CONFIRMATION
-        stored = stored_counters(self.path)
+        stored = stored_counters(self.path, to_mend=True)
         self.goal, self._trial = goal_of(problem, runner, design[0], stream, stored)
         self._yardstick = Yardstick(self.goal, brief_of(self.goal, design), with_baseline)
         self.brief = self._yardstick.brief
@@ -64,11 +64,16 @@ class Run:
         """A comparison opens its runs in turn, since several may share a dataset."""
         from overhaul.dataset.store import Store
 
-        with Store.open(self.path, storing.layout_of(self.goal), write=True) as store:
+        layout, progress = storing.layout_of(self.goal), self.runner.progress
+        with Store.open(
+            self.path, layout, write=True, watch=lambda: getattr(progress, "now", {})
+        ) as store:
             noticed = provenance.version_warnings(store.attrs)
             self.warnings += [text for text in noticed if text not in self.warnings]
             storing.describe(store, self.goal, None)
-            sampler = sampler_of(self.goal, store, self.runner, self._trial)
+            sampler = Sampler(self.goal, store, self.runner)
+            self.warnings += storing.mend(store, sampler)
+            keep_trial(sampler, self._trial)
             yield store, sampler
             self._new += sampler.new
 
@@ -92,7 +97,7 @@ class Run:
         new = self._new + sampler.new
         other = self._yardstick.measure(sampler, finding, self.path.parent)
         used = Replications(
-            new=new + other.used.new, reused=self.meter.spent - new + other.used.reused
+            new=new + other.used.new, reused=max(self.meter.spent - new, 0) + other.used.reused
         )
         evidence, warnings = gather(store, sampler, finding, other), self.warnings + other.warnings
         return result_of(
@@ -117,10 +122,14 @@ def goal_of(
 
 def sampler_of(goal: Goal, cache: "Store | MemoryCache", runner: Runner, trial: Trial) -> Sampler:
     sampler = Sampler(goal, cache, runner)
-    for piece, sums in trial:
-        if not cache.batches(piece.point, piece.seed, piece.stream):
-            sampler.keep(piece, sums)
+    keep_trial(sampler, trial)
     return sampler
+
+
+def keep_trial(sampler: Sampler, trial: Trial) -> None:
+    for piece, sums in trial:
+        if not sampler.cache.batches(piece.point, piece.seed, piece.stream):
+            sampler.keep(piece, sums)
 
 
 def everything_at(goal: Goal, finding: Finding, stream: int) -> Request:

@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from overhaul.dataset.store import Layout, Store
+from overhaul.dataset.table import Table
 
 # Wide enough for bands of 26 rows and several chunks across.
 LAYOUT = Layout({"T": "real", "kind": "text"}, tuple(f"n{i}" for i in range(10_000)), {"a": 1})
@@ -46,7 +47,7 @@ def run(path):
             measures = ROUNDS[done]
             table = np.array([[estimate(n, m, batches) for m in measures] for n in numbers])
             units = [measure.upper() for measure in measures]
-            store.publish(measures, units, table, table / 2, np.full(len(table), batches))
+            store.publish(Table(measures, units, table, table / 2, np.full(len(table), batches)))
             store.describe({"rounds": done + 1}, {"T": "hours"})
 
 

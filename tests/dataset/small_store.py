@@ -3,6 +3,7 @@
 import numpy as np
 
 from overhaul.dataset.store import Layout, Store
+from overhaul.dataset.table import Table
 
 LAYOUT = Layout({"T": "real", "n": "integer", "größe": "text"}, ("up", "a/b é"), {"scale": 100})
 A = {"T": 0.1, "n": 2**60 + 1, "größe": "groß"}
@@ -23,7 +24,9 @@ def reader(path, layout=LAYOUT):
 
 def publish(store, measures=("cost", "uptime")):
     table = sums(len(store.points), counters=len(measures))
-    store.publish(measures, ["hours"] * len(measures), table, table**2, np.full(len(table), 60))
+    store.publish(
+        Table(measures, ["hours"] * len(measures), table, table**2, np.full(len(table), 60))
+    )
     return table
 
 

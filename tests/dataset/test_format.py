@@ -13,6 +13,7 @@ from numpy.testing import assert_array_equal
 from dataset.small_store import LAYOUT, A, B, filled, publish, reader, stamps, sums, writer
 from overhaul.dataset.naming import RESERVED_NAMES
 from overhaul.dataset.store import open_dataset
+from overhaul.dataset.table import Table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -45,10 +46,14 @@ def test_an_empty_dataset_opens(tmp_path):
 
 def test_a_version_1_dataset_still_opens_and_grows(tmp_path):
     shutil.unpack_archive(Path(__file__).with_name("version-1.zip"), tmp_path / "d")
+    assert open_dataset(tmp_path / "d").load().identical(xr.open_zarr(tmp_path / "d"))
     with writer(tmp_path / "d") as store:
+        assert not store.repairs.warnings
+        assert store.table().measures == ["cost", "uptime"]
         assert store.series() == [(A, 1, 0, 60), (B, 1, 0, 3)]
         assert store.attrs["journal"] == [1, 2]
         store.append(B, 1, 0, np.ones((1, 2)))
+        publish(store)
     rows = reader(tmp_path / "d").read(B, 1, 0, 4)
     assert rows[[0, 3]].tolist() == [[0.345584192064786, 0.8216181435011584], [1, 1]]
     assert xr.open_zarr(tmp_path / "d").measure.values.tolist() == ["cost", "uptime"]
@@ -76,7 +81,7 @@ def test_the_measures_can_change(tmp_path, measures):
 
 def test_a_table_of_the_wrong_shape_is_refused(tmp_path):
     with writer(filled(tmp_path / "d")) as store, pytest.raises(ValueError, match="do not fit"):
-        store.publish(["a", "b"], ["", ""], sums(1), sums(1), np.ones(1, int))
+        store.publish(Table(["a", "b"], ["", ""], sums(1), sums(1), np.ones(1, int)))
 
 
 def test_describe_merges_but_leaves_the_format_alone(tmp_path):

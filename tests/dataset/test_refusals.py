@@ -38,8 +38,9 @@ def test_a_damaged_chunk_is_named(tmp_path, chunk, damage):
         reader(path).read(A, 1, 0, 1)
     with pytest.raises(DamagedDatasetError, match=chunk):
         open_dataset(path).load()
-    with pytest.raises(DamagedDatasetError, match=chunk), writer(path) as store:
-        store.append(B, 1, 0, sums(1))
+    with writer(path) as store:
+        [warning] = store.repairs.warnings
+    assert chunk in warning
 
 
 def test_an_outdated_chunk_is_named(tmp_path):

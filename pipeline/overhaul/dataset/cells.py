@@ -46,14 +46,20 @@ class Cells:
 
     def read(self, series: Series, batches: int) -> Array:
         """The sums of a series' first batches, or of all if it has fewer."""
-        rows = self.rows.get(series, np.empty(0, np.int64))[:batches]
+        return self._take(self.rows.get(series, np.empty(0, np.int64))[:batches])
+
+    def read_many(self, many: Sequence[Series], batches: int) -> Array:
+        """By series, batch and counter. Each must have that many batches."""
+        rows = np.concatenate([self.rows[series][:batches] for series in many])
+        return self._take(rows).reshape(len(many), batches, self._width)
+
+    def _take(self, rows: Rows) -> Array:
         bands, offsets = np.divmod(rows, self._sums.height)
-        if len(rows) and bands[0] == bands[-1]:  # the usual case, and quicker without masks
-            return self._band(int(bands[0])).take(offsets, axis=0)
+        order = np.argsort(bands, kind="stable")
         sums = np.empty((len(rows), self._width))
-        for band in dict.fromkeys(bands.tolist()):
-            inside = bands == band
-            sums[inside] = self._band(band)[offsets[inside]]
+        for inside in np.split(order, np.flatnonzero(np.diff(bands[order])) + 1):
+            if len(inside):
+                sums[inside] = self._band(int(bands[inside[0]]))[offsets[inside]]
         return sums
 
     def read_histories(self, series: Series, batches: int) -> Array:
@@ -126,9 +132,9 @@ def _rows_by_series(archive: Archive) -> dict[Series, Rows]:
 def _check_batches(archive: Archive, order: Rows, lengths: Rows) -> None:
     dataset, batch = archive.folder.name, archive.read("cell_batch")
     if not np.array_equal(batch[order], _counting_within(lengths)):
-        raise DamagedDatasetError(dataset, "cell_batch", "skips or repeats a batch")
+        raise DamagedDatasetError(dataset, "cell_batch", "skips or repeats a batch", False)
     if not np.array_equal(archive.read("cell_replications"), SIZES[batch]):
-        raise DamagedDatasetError(dataset, "cell_replications", "does not match the batches")
+        raise DamagedDatasetError(dataset, "cell_replications", "does not match the batches", False)
 
 
 def _counting_within(lengths: Rows) -> Rows:

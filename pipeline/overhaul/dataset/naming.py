@@ -5,7 +5,8 @@ Stored datasets are found by their fingerprint, so the way it is computed must n
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ RESERVED_NAMES = frozenset(
 """The dataset's own arrays and dimensions, which a variable cannot be named after."""
 
 _DIGITS = 12
+_MOST_KEYS_NAMED = 5
 _ABSENT = object()
 
 
@@ -31,7 +33,12 @@ def fingerprint(physics: Mapping[str, Any]) -> str:
 
 
 def dataset_path(out: Path, physics: Mapping[str, Any]) -> Path:
-    return out / f"{fingerprint(physics)}.zarr"
+    """Named by its fingerprint, unless the model has a dataset there under another."""
+    path = out / f"{fingerprint(physics)}.zarr"
+    if _exists(path):
+        return path
+    twins = (other for other, stored in _neighbours(out) if not differences(stored, physics))
+    return next(twins, path)
 
 
 def changed_keys(out: Path, physics: Mapping[str, Any]) -> list[str] | None:
@@ -39,22 +46,27 @@ def changed_keys(out: Path, physics: Mapping[str, Any]) -> list[str] | None:
 
     None if physics has its dataset already, or if there is none to compare with.
     """
-    try:
-        with reaching(out):
-            if dataset_path(out, physics).exists():
-                return None
-            neighbours = sorted(out.glob("*.zarr"))
-    except OSError:
+    if _exists(out / f"{fingerprint(physics)}.zarr"):
         return None
-    wanted = canonical(physics)
-    comparisons = [
-        dict(_differences(stored, wanted, ()))
-        for stored in map(_stored_physics, neighbours)
-        if isinstance(stored, dict)
-    ]
-    if not comparisons:
-        return None
-    return list(min(comparisons, key=lambda changes: sum(changes.values())))
+    return nearest_keys([stored for _, stored in _neighbours(out)], physics) or None
+
+
+def nearest_keys(others: Sequence[Mapping[str, Any]], physics: Mapping[str, Any]) -> list[str]:
+    comparisons = [differences(other, physics) for other in others]
+    return list(min(comparisons, key=lambda changes: sum(changes.values()), default=()))
+
+
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, int]:
+    """Each dotted key that differs, with the number of values under it.
+
+    Whether a variable is real or an integer changes no sum, so it is no difference.
+    """
+    old, new = _model(old), _model(new)
+    return {} if _text(old) == _text(new) else dict(_differences(old, new, ()))
+
+
+def listed(keys: Sequence[str]) -> str:
+    return ", ".join(keys[:_MOST_KEYS_NAMED]) + (", ..." if len(keys) > _MOST_KEYS_NAMED else "")
 
 
 def canonical(value: Any) -> Any:
@@ -74,12 +86,33 @@ def _text(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
-def _stored_physics(dataset: Path) -> object:
+def _model(physics: Mapping[str, Any]) -> dict[str, Any]:
+    model: dict[str, Any] = canonical(physics)
+    if isinstance(kinds := model.get("variables"), dict):
+        model["variables"] = {n: "real" if kind == "integer" else kind for n, kind in kinds.items()}
+    return model
+
+
+def _exists(path: Path) -> bool:
+    """True where that cannot be told, since opening it will say why."""
     try:
-        with reaching(dataset):
-            return json.loads((dataset / ROOT_DOCUMENT).read_bytes())["attributes"]["physics"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        with reaching(path):
+            return path.exists()
+    except OSError:
+        return True
+
+
+def _neighbours(out: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """The datasets in a folder that can be read, each with its physics."""
+    datasets = []
+    with suppress(OSError), reaching(out):
+        datasets = sorted(out.glob("*.zarr"))
+    for dataset in datasets:
+        physics = None
+        with suppress(OSError, ValueError, KeyError, TypeError), reaching(dataset):
+            physics = json.loads((dataset / ROOT_DOCUMENT).read_bytes())["attributes"]["physics"]
+        if isinstance(physics, dict):
+            yield dataset, physics
 
 
 def _differences(old: Any, new: Any, key: tuple[str, ...]) -> Iterator[tuple[str, int]]:

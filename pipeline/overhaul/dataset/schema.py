@@ -16,11 +16,19 @@ FORMAT_VERSION = 1
 # xarray gives a meaning of its own to "coordinates".
 RESERVED_ATTRS = frozenset(
     {"format", "format_version", "fingerprint", "physics", "variable_kinds", "coordinates"}
-    | {"failures"}
+    | {"failures", "published"}
 )
 CELL_LABELS = ("cell_point", "cell_seed", "cell_stream", "cell_batch", "cell_replications")
 RESULTS = ("estimate", "standard_error", "replications")
 """The derived arrays. In these alone a chunk may be absent: it has not been published."""
+MEASURE_LABELS = ("measure", "unit", "curve", "curve_at")
+SUMS = ("cell_sum", "history_value")
+OPTIONAL = ("history_value", "curve", "curve_at")
+"""The earliest datasets have no curves."""
+SPARE = "spare"
+"""Stands for "c" in the key of a label's second copy. Without labels, sums cannot be recomputed."""
+SPARE_ROOT = "point/spare-root.json"
+FORMULAS = "estimate/formulas.json"
 
 _LABEL_ROWS = 4096
 _CELL_LABEL_ROWS = 16384
@@ -47,6 +55,7 @@ def attributes(layout: Layout) -> Document:
         "physics": canonical(layout.physics),
         "variable_kinds": dict(layout.variables),
         "failures": [],
+        "published": None,
     }
 
 
@@ -91,6 +100,19 @@ def measure_arrays(points: int, measures: int) -> dict[str, Document]:
         "estimate": resized(_with_coordinates(estimate, "unit", "curve", "curve_at"), points),
         "standard_error": resized(_with_coordinates(error, "unit", "curve", "curve_at"), points),
     }
+
+
+def is_label(name: str, array: Document) -> bool:
+    """Whether it says which point, batch or counter a sum belongs to."""
+    is_derived = name in (*RESULTS, *MEASURE_LABELS)
+    return len(array["shape"]) == 1 and name.isidentifier() and not is_derived
+
+
+def widened(array: Document) -> Document:
+    """An integer variable as a real one. Its chunks have other keys, so one commit swaps them."""
+    data_type, fill_value = _TYPES["real"]
+    keys = {"name": "default", "configuration": {"separator": "."}}
+    return {**array, "data_type": data_type, "fill_value": fill_value, "chunk_key_encoding": keys}
 
 
 def resized(array: Document, rows: int) -> Document:

@@ -30,11 +30,13 @@ from overhaul.dataset.failures import (
 from overhaul.dataset.folder import folder_at
 from overhaul.dataset.interrupts import interrupts_deferred
 from overhaul.dataset.layout import Layout
-from overhaul.dataset.naming import fingerprint
+from overhaul.dataset.mending import Loss, Repairs, load_to_mend, mend
+from overhaul.dataset.naming import differences
+from overhaul.dataset.points import Points, widen
 from overhaul.dataset.presence import Watch, showing_life
-from overhaul.dataset.table import replace_table
+from overhaul.dataset.table import Table, read_table, replace_table
 from overhaul.errors import OverhaulError, StudyError
-from overhaul.space import Array, Point, Value
+from overhaul.space import Array, Point
 
 if TYPE_CHECKING:
     import xarray
@@ -42,6 +44,8 @@ if TYPE_CHECKING:
 __all__ = ["DamagedDatasetError", "Layout", "Store", "open_dataset", "stored_counters"]
 
 _FLUSH_SECONDS = 1.0
+_FLUSH_SHARE = 0.05  # of the time, where commits are slow, as on a distant server
+_SLOWEST = 30  # times the usual interval
 _FLUSH_VALUES = 2**21
 
 
@@ -50,19 +54,21 @@ class Store:
 
     def __init__(self, archive: Archive, layout: Layout, lock: ExitStack | None) -> None:
         self.layout = layout
+        self.repairs = Repairs()
+        """What a writer found damaged on opening. Its losses are to be restored first of all."""
         self._archive, self._lock = archive, lock
         self._from_stored = _counter_columns(archive, layout)
         self._to_stored = np.argsort(self._from_stored)
-        self._point_numbers = _point_numbers(archive, layout)
+        self._points = Points(archive, layout)
         self._cells = Cells(archive)
         self._buffer: dict[Series, list[Run]] = {}
         self._buffered_values = 0
         self._failures = {
-            (layout.coordinates(f.point), f.seed, f.stream): f for f in failures_in(archive.attrs)
+            (self._points.place(f.point), f.seed, f.stream): f for f in failures_in(archive.attrs)
         }
         self._failures_changed = False
         self._turns = itertools.count()
-        self._flushed_at = time.monotonic()
+        self._flushed_at, self._flush_took = time.monotonic(), 0.0
 
     @classmethod
     def open(cls, path: Path, layout: Layout, *, write: bool, watch: Watch = dict) -> Self:
@@ -70,18 +76,33 @@ class Store:
         folder = folder_at(path)
         with folder.explaining("write" if write else "read", StudyError), ExitStack() as lock:
             if not write:
-                return cls(Archive.load(folder), layout, None)
+                archive = Archive.load(folder)
+                _refuse_another_model(archive, layout)
+                return cls(archive, layout, None)
             lock.enter_context(folder.locked())
             if not folder.exists():
                 with interrupts_deferred():
                     Archive.create(folder, layout)
-            archive = Archive.load(folder)
-            store = cls(archive, layout, None)
+            archive, repairs = load_to_mend(folder)
+            _refuse_another_model(archive, layout)
             lock.enter_context(showing_life(folder, watch))
             folder.remove_unfinished()
-            archive.restore_array_documents()
-            store._lock = lock.pop_all()
+            archive.restore_documents()
+            mend(archive, layout, repairs)
+            widen(archive, layout)
+            store = cls(archive, layout, None)
+            store.repairs, store._lock = repairs, lock.pop_all()
             return store
+
+    @classmethod
+    def reading(cls, path: Path) -> Self:
+        """A reader of whatever model is there."""
+        folder = folder_at(path)
+        with folder.explaining("read", StudyError):
+            archive = Archive.load(folder)
+            counters = tuple(archive.read("counter").tolist())
+            kinds, physics = archive.attrs["variable_kinds"], archive.attrs["physics"]
+            return cls(archive, Layout(kinds, counters, physics), None)
 
     def __enter__(self) -> Self:
         return self
@@ -114,8 +135,20 @@ class Store:
     @property
     def points(self) -> list[Point]:
         """Every point, in stored order."""
-        names = self.layout.variables
-        return [dict(zip(names, values, strict=True)) for values in self._point_numbers]
+        return self._points.all()
+
+    @property
+    def variable_units(self) -> dict[str, str]:
+        units = {
+            n: self._archive.arrays[n]["attributes"].get("unit") for n in self.layout.variables
+        }
+        return {name: unit for name, unit in units.items() if unit}
+
+    @property
+    def is_published(self) -> bool:
+        """Whether the table covers every cell."""
+        published = self._archive.attrs.get("published") or {}
+        return published.get("cells") == self._archive.rows("cell_point") and not self._buffer
 
     @property
     def failures(self) -> list[Failure]:
@@ -128,6 +161,13 @@ class Store:
             (points[series[0]], series[1], series[2], self._batches(series))
             for series in dict.fromkeys([*self._cells.rows, *self._buffer])
         ]
+
+    def held(self) -> list[list[tuple[int, int, int]]]:
+        """For each of `points`: the seed, stream and batches of its series, in rising order."""
+        held: list[list[tuple[int, int, int]]] = [[] for _ in range(len(self._points))]
+        for series in sorted({*self._cells.rows, *self._buffer}):
+            held[series[0]].append((series[1], series[2], self._batches(series)))
+        return held
 
     def batches(self, point: Point, seed: int, stream: int) -> int:
         return self._batches(self._find(point, seed, stream))
@@ -142,6 +182,14 @@ class Store:
         if len(sums) < batches:
             sums = np.concatenate([sums, *(run.sums for run in self._buffer[series])])[:batches]
         return sums.take(self._from_stored, axis=1)
+
+    def read_many(self, points: Sequence[Point], seed: int, stream: int, batches: int) -> Array:
+        """As `read`, for one or more points along a first axis."""
+        many = [self._find(point, seed, stream) for point in points]
+        if not 0 < batches <= min(map(self._cells.batches, many)):
+            return np.array([self.read(point, seed, stream, batches) for point in points])
+        with self._archive.folder.explaining("read", OverhaulError):
+            return self._cells.read_many(many, batches).take(self._from_stored, axis=2)
 
     def read_histories(self, point: Point, seed: int, stream: int, batches: int) -> Array:
         """The same batches with a row per replication, where the layout keeps them."""
@@ -165,9 +213,8 @@ class Store:
             raise ValueError("histories go with a layout that keeps them, one for each replication")
         if not len(sums):
             return
-        numbers = self._point_numbers
-        place = self.layout.coordinates(point)
-        series = (numbers.setdefault(place, len(numbers)), seed, stream)
+        place = self._points.place(point)
+        series = (self._points.add(place), seed, stream)
         self._failures_changed |= self._failures.pop((place, seed, stream), None) is not None
         kept = None if histories is None else histories.take(self._to_stored, axis=1)
         run = Run(next(self._turns), series, held, sums.take(self._to_stored, axis=1), kept)
@@ -175,16 +222,17 @@ class Store:
         self._buffer[series] = [*self._buffer.get(series, ()), run]
         self._buffered_values += sums.size + (0 if kept is None else kept.size)
         waited = time.monotonic() - self._flushed_at
-        if self._buffered_values >= _FLUSH_VALUES or waited >= _FLUSH_SECONDS:
+        is_due = waited >= _FLUSH_SECONDS * min(max(self._flush_took / _FLUSH_SHARE, 1), _SLOWEST)
+        if is_due or self._buffered_values >= _FLUSH_VALUES:
             self.flush()
 
     def record_failure(self, point: Point, seed: int, stream: int, error: str) -> None:
         """Note why the next batch of a series failed. It reaches the disk with the next flush."""
         self._require_writer()
-        place, batch = self.layout.coordinates(point), self.batches(point, seed, stream)
+        place, batch = self._points.place(point), self.batches(point, seed, stream)
         if (place, seed, stream) in self._failures or len(self._failures) < MOST_RECORDED:
             self._failures[place, seed, stream] = Failure(
-                point=dict(zip(self.layout.variables, place, strict=True)),
+                point=self._points.point_at(place),
                 seed=seed,
                 stream=stream,
                 batch=batch,
@@ -195,45 +243,49 @@ class Store:
     def flush(self) -> None:
         """Commit all that was appended. If this fails, the buffer is kept for another try."""
         if self._buffer or self._failures_changed:
+            began = time.monotonic()
             with self._writing():
                 runs = sorted(itertools.chain(*self._buffer.values()), key=lambda run: run.turn)
                 attrs = as_attribute(self.failures) if self._failures_changed else {}
-                self._cells.commit(runs, self._new_points(), attrs)
+                self._cells.commit(runs, self._points.unstored(), attrs)
                 self._buffer, self._buffered_values, self._failures_changed = {}, 0, False
+            self._flush_took = time.monotonic() - began
         self._flushed_at = time.monotonic()
 
-    def publish(
-        self,
-        measures: Sequence[str],
-        units: Sequence[str],
-        estimates: Array,
-        errors: Array,
-        replications: NDArray[np.integer],
-        places: Sequence[tuple[str, float] | None] | None = None,
-    ) -> None:
-        """Flush, and replace the table for users: a row for each of `points`.
+    def stretches(self, loss: Loss) -> list[tuple[Point, int, int, range]]:
+        """The point, seed, stream and batches of all that must be simulated to restore a loss."""
+        points = self.points
+        return [(points[n], seed, stream, batches) for (n, seed, stream), batches in loss.stretches]
 
-        `places` says for each measure which curve it is a point of, if any, and where.
-        """
-        on_curves = [place or ("", np.nan) for place in places or [None] * len(measures)]
-        labels: dict[str, NDArray[Any]] = {
-            "measure": np.array(measures, object),
-            "unit": np.array(units, object),
-            "curve": np.array([curve for curve, _ in on_curves], object),
-            "curve_at": np.array([at for _, at in on_curves], np.float64),
-        }
-        results: dict[str, NDArray[Any]] = {
-            "estimate": np.asarray(estimates, np.float64),
-            "standard_error": np.asarray(errors, np.float64),
-            "replications": np.asarray(replications, np.int64),
-        }
-        self.flush()
-        table = (self._archive.rows("point"), len(measures))
-        shapes = [values.shape for values in (labels["unit"], *results.values())]
-        if shapes != [table[1:], table, table, table[:1]]:
-            raise ValueError(f"shapes {shapes} do not fit a table of {table} points and measures")
+    def restore(self, loss: Loss, rows: Array) -> None:
+        """From its stretches in turn: their sums, or their histories if those were lost."""
         with self._writing():
-            replace_table(self._archive, labels, results)
+            loss.restore(self._archive, rows.take(self._to_stored, axis=1))
+
+    def table(self) -> Table:
+        with self._archive.folder.explaining("read", OverhaulError):
+            return read_table(self._archive)
+
+    def publish(self, table: Table) -> None:
+        """Flush, and replace the table for users: a row for each of `points`."""
+        self.flush()
+        with self._writing():
+            replace_table(self._archive, table)
+
+    def formulas(self) -> bytes | None:
+        """How the table follows from the sums, as `explain` was told."""
+        with self._archive.folder.explaining("read", OverhaulError):
+            return self._archive.folder.read(schema.FORMULAS)
+
+    def explain(self, formulas: bytes) -> None:
+        if formulas != self.formulas():
+            with self._writing():
+                self._archive.commit({}, {"published": self._outdated()})
+                self._archive.folder.write(schema.FORMULAS, formulas)
+
+    def _outdated(self) -> dict[str, Any] | None:
+        published = self._archive.attrs.get("published")
+        return {**published, "cells": None} if published else None
 
     def describe(
         self, attrs: Mapping[str, Any], variable_units: Mapping[str, str] | None = None
@@ -251,20 +303,12 @@ class Store:
             self._archive.commit(arrays, as_read_back)
 
     def _find(self, point: Point, seed: int, stream: int) -> Series:
-        return self._point_numbers.get(self.layout.coordinates(point), -1), seed, stream
+        return self._points.number(point), seed, stream
 
     def _batches(self, series: Series) -> int:
         if runs := self._buffer.get(series):
             return runs[-1].first_batch + len(runs[-1].sums)
         return self._cells.batches(series)
-
-    def _new_points(self) -> dict[str, NDArray[Any]]:
-        stored = self._archive.rows("point")
-        points = list(itertools.islice(self._point_numbers, stored, None))
-        if not points:
-            return {}
-        columns = zip(self.layout.variables, np.array(points, dtype=object).T, strict=True)
-        return {"point": np.arange(stored, stored + len(points)), **dict(columns)}
 
     def _require_writer(self) -> None:
         if self._lock is None:
@@ -285,39 +329,42 @@ def open_dataset(path: Path) -> "xarray.Dataset":
     return view_of(path)
 
 
-def stored_counters(path: Path) -> tuple[str, ...] | None:
-    """None if there is no dataset yet."""
+def stored_counters(path: Path, *, to_mend: bool = False) -> tuple[str, ...] | None:
+    """None if there is no dataset yet, or for a caller that will mend it, if they are lost."""
     folder = folder_at(path)
     with folder.explaining("read", StudyError):
-        if not folder.exists():
-            return None
-        return tuple(Archive.load(folder).read("counter").tolist())
+        try:
+            return tuple(Archive.load(folder).read("counter").tolist()) if folder.exists() else None
+        except DamagedDatasetError as damage:
+            if to_mend and damage.can_mend:
+                return None
+            raise
+
+
+def _refuse_another_model(archive: Archive, layout: Layout) -> None:
+    def texts(kinds: Mapping[str, str]) -> dict[str, bool]:
+        return {name: kind == "text" for name, kind in kinds.items()}
+
+    for what, differs in (
+        ("physics", differences(archive.attrs["physics"], layout.physics)),
+        ("variables", texts(archive.attrs["variable_kinds"]) != texts(layout.variables)),
+        ("counters", archive.rows("counter") != len(layout.counters)),
+    ):
+        if differs:
+            raise _made_with_other(what, archive)
+
+
+def _made_with_other(what: str, archive: Archive) -> StudyError:
+    cause = f"the dataset was made with other {what} than this study's; use another output folder"
+    return StudyError(cause, file=archive.folder.name)
 
 
 def _counter_columns(archive: Archive, layout: Layout) -> NDArray[np.intp]:
-    """The stored column of each of the layout's counters. Another model's dataset is refused."""
+    """The stored column of each of the layout's counters."""
     columns = {name: column for column, name in enumerate(archive.read("counter").tolist())}
-    for what, stored, wanted in (
-        ("physics", archive.attrs["fingerprint"], fingerprint(layout.physics)),
-        ("variables", archive.attrs["variable_kinds"], dict(layout.variables)),
-        ("counters", set(columns), set(layout.counters)),
-    ):
-        if stored != wanted:
-            raise StudyError(
-                f"the dataset was made with other {what} than this study's; "
-                "use another output folder",
-                file=archive.folder.name,
-            )
+    if columns.keys() != set(layout.counters):
+        raise _made_with_other("counters", archive)
     return np.array([columns[name] for name in layout.counters])
-
-
-def _point_numbers(archive: Archive, layout: Layout) -> dict[tuple[Value, ...], int]:
-    columns = [archive.read(name).tolist() for name in layout.variables]
-    rows = zip(archive.read("point").tolist(), *columns, strict=True)
-    numbers = {row[1:]: row[0] for row in rows}
-    if len(numbers) < archive.rows("point"):
-        raise DamagedDatasetError(archive.folder.name, "point", "holds a point twice")
-    return numbers
 
 
 def _check_batches(seed: int, stream: int, held: int, sums: Array, counters: int) -> None:
