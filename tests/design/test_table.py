@@ -3,6 +3,7 @@ import pytest
 from overhaul.design.build import Recipe, build_design
 from overhaul.errors import StudyError
 from overhaul.space import Choice, Range, Space
+from workbooks import save_workbook
 
 SPACE = Space(
     (
@@ -46,3 +47,10 @@ def test_bad_row_is_named(tmp_path, row, message):
 def test_missing_column(tmp_path):
     with pytest.raises(StudyError, match="line 1: has no column for 'n'"):
         read(tmp_path, "T,grade\n50,Basic\n")
+
+
+def test_a_workbook_with_durations_and_notes(tmp_path):
+    rows = [["T (days)", "n", "grade", "Note"], [2, 1, 2.5, "today"], ["90 min", 1, "basic"]]
+    file = save_workbook(tmp_path / "plan.xlsx", Old=rows[:2], New=rows)
+    recipe = Recipe("table", file=file, sheet="new", ignore=("note",), time_unit="hour")
+    assert [point["T"] for point in build_design(recipe, SPACE, 0)] == [48, 1.5]

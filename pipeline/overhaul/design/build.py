@@ -37,7 +37,7 @@ def build_design(recipe: Recipe, space: Space, seed: int) -> list[Point]:
 def _matrix(recipe: Recipe, region: Region) -> Array:
     space = region.space
     if recipe.kind == "table":
-        return read_design(recipe.file, space)
+        return read_design(recipe, space)
     if recipe.kind in _CLASSICAL:
         return repaired(region, distinct(_CLASSICAL[recipe.kind](recipe, space)))
     points = recipe.points or default_points(space)

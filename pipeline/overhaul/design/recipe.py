@@ -15,7 +15,7 @@ OPTIONS = {
     "box_behnken": ("centre",),
     "latin_hypercube": ("points",),
     "sobol": ("points",),
-    "table": ("file",),
+    "table": ("file", "sheet", "decimal", "columns", "ignore"),
 }
 
 
@@ -31,6 +31,12 @@ class Recipe:
     star: str | None = None
     centre: bool | None = None
     file: Path | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] | None = None
+    ignore: tuple[str, ...] | None = None
+    time_unit: str = ""
+    """The study's, and no option: that of durations in a table."""
 
 
 def check_options(recipe: Recipe) -> None:
@@ -38,7 +44,7 @@ def check_options(recipe: Recipe) -> None:
         raise StudyError(unknown(recipe.kind, OPTIONS), key="design.kind")
     allowed = OPTIONS[recipe.kind]
     for option in (field.name for field in fields(recipe)):
-        if option not in ("kind", *allowed) and getattr(recipe, option) is not None:
+        if option not in ("kind", "time_unit", *allowed) and getattr(recipe, option) is not None:
             cause = f"does not apply to the kind {recipe.kind!r}, which takes {', '.join(allowed)}"
             raise StudyError(cause, key=f"design.{option}")
     if recipe.points is not None:

@@ -1,29 +1,41 @@
 """A design that the user wrote out, one point a row."""
 
-from pathlib import Path
-
 import numpy as np
 
-from overhaul.csvfile import Row, Table, fold, read_table
-from overhaul.design.recipe import check_size
+from overhaul.design.recipe import Recipe, check_size
 from overhaul.errors import StudyError, unknown
 from overhaul.space import Array, Choice, Range, Space, Variable
+from overhaul.tables.headings import fold
+from overhaul.tables.options import TableOptions
+from overhaul.tables.table import Row, Table, read_strictly
+from overhaul.units import is_duration
 
 
-def read_design(file: Path | None, space: Space) -> Array:
+def read_design(recipe: Recipe, space: Space) -> Array:
     """The table's rows, unrounded. A variable with one value needs no column."""
-    if file is None:
-        raise StudyError("is needed: the CSV file that lists the points", key="design.file")
-    table = read_table(file, space.names)
+    if recipe.file is None:
+        raise StudyError("is needed: the CSV or xlsx file that lists the points", key="design.file")
+    options = TableOptions(
+        sheet=recipe.sheet,
+        decimal=recipe.decimal,
+        columns=recipe.columns or {},
+        ignore=recipe.ignore or (),
+        key="design",
+    )
+    table = read_strictly(recipe.file, space.names, options)
     check_size(len(table.rows), "design.file")
     for variable in space.variables:
         if variable.name not in table.columns and variable.levels > 1:
             raise table.error(f"has no column for {variable.name!r}", table.header_line)
     lines: dict[tuple[float, ...], int] = {}
     for row in table.rows:
-        values = tuple(_value(table, row, variable) for variable in space.variables)
+        values = tuple(
+            _value(table, row, variable, recipe.time_unit) for variable in space.variables
+        )
         if lines.setdefault(values, row.line) != row.line:
-            cause = f"repeats line {lines[values]}; list a point once, as every point is replicated"
+            cause = (
+                f"repeats {table.grid.row(lines[values])}; list a point once, as each is replicated"
+            )
             raise table.error(cause, row.line)
     matrix = np.array(list(lines), dtype=float)
     for row, allowed in zip(table.rows, space.allows(matrix), strict=True):
@@ -32,12 +44,12 @@ def read_design(file: Path | None, space: Space) -> Array:
     return matrix
 
 
-def _value(table: Table, row: Row, variable: Variable) -> float:
+def _value(table: Table, row: Row, variable: Variable, time_unit: str) -> float:
     if variable.name not in row.cells:
         return variable.low if isinstance(variable, Range) else 0
     if isinstance(variable, Choice):
-        return _position(table, row, variable)
-    value, text = table.number(row, variable.name), row.cells[variable.name]
+        return _position(table, row, variable, time_unit)
+    value, text = table.in_time_unit(row, variable.name, time_unit), row.cells[variable.name]
     if variable.integer and not value.is_integer():
         raise table.error(f"{text} is not a whole number", row.line, variable.name)
     if not variable.low <= value <= variable.high:
@@ -46,18 +58,18 @@ def _value(table: Table, row: Row, variable: Variable) -> float:
     return value
 
 
-def _position(table: Table, row: Row, choice: Choice) -> int:
+def _position(table: Table, row: Row, choice: Choice, time_unit: str) -> int:
     text = row.cells[choice.name]
     spellings = [str(value) for value in choice.values]
-    if text in spellings:
-        return spellings.index(text)
-    folded = [fold(spelling) for spelling in spellings]
-    if folded.count(fold(text)) == 1:
-        return folded.index(fold(text))
     numeric = any(not isinstance(value, str) for value in choice.values)
-    if numeric and text[-1:].isdigit() and not text[0].isalpha():
-        number = table.number(row, choice.name)
+    if numeric and (is_duration(text) or (text[-1:].isdigit() and not text[0].isalpha())):
+        number = table.in_time_unit(row, choice.name, time_unit)
         if number in choice.values:
             return choice.values.index(number)
+    if text in spellings and not numeric:
+        return spellings.index(text)
+    folded = [fold(spelling) for spelling in spellings]
+    if folded.count(fold(text)) == 1 and isinstance(choice.values[folded.index(fold(text))], str):
+        return folded.index(fold(text))
     cause = unknown(text, spellings, "not one of the choices") if text else "is empty"
     raise table.error(cause, row.line, choice.name)

@@ -125,7 +125,7 @@ def _designed(problem: Problem) -> list[Point]:
 
 def _recipe(problem: Problem) -> Recipe:
     options: dict[str, Any] = dict(problem.study.design) | {"file": _table(problem)}
-    return Recipe(**options)
+    return Recipe(**options, time_unit=problem.study.time_unit)
 
 
 def _is_small(problem: Problem) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from overhaul.errors import StudyError
-from overhaul.study.section import Section, Whole
+from overhaul.study.section import Section, Text, Texts, Whole
 
 
 class _Levels(Section):
@@ -44,3 +44,11 @@ class Design(Section):
     star: Literal["circumscribed", "inscribed", "face_centred"] | None = None
     centre: bool | None = None
     file: str | None = None
+    sheet: Text | None = None
+    """The sheet that holds the table, where several of a workbook could."""
+    decimal: Literal[".", ","] | None = None
+    """The table's decimal mark, where its numbers leave that in doubt."""
+    columns: dict[str, Text] | None = None
+    """The title of a variable's column in the table, where it is not the variable's name."""
+    ignore: Texts | None = None
+    """The titles of the table's columns that are not to be read."""
