@@ -47,6 +47,6 @@ simulation:
 objective:
   minimise: achieved_downtime
 
-design: {kind: latin_hypercube, points: 1000}
-surrogate: {forms: [linear, quadratic], test_points: 200}
+design: {kind: latin_hypercube, points: 10000}
+surrogate: {forms: [quadratic, neural_network], test_points: 200}
 optimiser: single_round

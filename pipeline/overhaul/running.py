@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from overhaul import findings, provenance, storing
+from overhaul.analysis.sensitivity import sensitivity_of
+from overhaul.analysis.survey import held_by, survey
 from overhaul.baseline import Yardstick
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
@@ -24,6 +26,7 @@ from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
 from overhaul.report.evidence import Evidence
 from overhaul.results import Distribution, Replications, Result
+from overhaul.results.sensitivity import Sensitivity
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
 from overhaul.surrogate.saved.files import save_equations
@@ -84,7 +87,8 @@ class Run:
             from overhaul.optimise.front.search import search_front
 
             return sampler.serve(search_front(front_brief(self.goal, self.brief), self.meter))
-        return sampler.serve(search(self.brief, self.meter))
+        searching = survey if self.goal.is_survey else search
+        return sampler.serve(searching(self.brief, self.meter))
 
     def conclude(
         self, store: "Store", sampler: Sampler, finding: Finding, report_name: str = "report.html"
@@ -92,6 +96,7 @@ class Run:
         goal = self.goal
         confirmation = sampler.answer(everything_at(goal, finding, CONFIRMATION))
         spread = distributions_at(sampler, finding, CONFIRMATION)
+        sensitivity = sensitivity_of(sampler, self.brief, finding, held_by(self.meter))
         storing.publish(store, sampler)
         storing.describe(store, goal, finding)
         new = self._new + sampler.new
@@ -101,7 +106,16 @@ class Run:
         )
         evidence, warnings = gather(store, sampler, finding, other), self.warnings + other.warnings
         return result_of(
-            goal, finding, confirmation, spread, used, self.path, report_name, warnings, evidence
+            goal,
+            finding,
+            confirmation,
+            spread,
+            used,
+            self.path,
+            report_name,
+            warnings,
+            evidence,
+            sensitivity,
         )
 
 
@@ -152,6 +166,7 @@ def result_of(
     report_name: str,
     warnings: list[str],
     evidence: Evidence,
+    sensitivity: dict[str, Sensitivity],
 ) -> Result:
     from overhaul.report.page import reported
 
@@ -172,6 +187,7 @@ def result_of(
         dataset_path=dataset,
         report=report,
         equation_files=saved,
+        sensitivity=sensitivity,
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
         baseline=evidence.baseline,
         _headline=headline(goal),

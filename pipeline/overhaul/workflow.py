@@ -6,9 +6,11 @@ the command line. `at` sets parameters and pins variables.
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from overhaul import findings, provenance, storing
+from overhaul.analysis.sensitivity import sensitivity_of
+from overhaul.analysis.survey import design_if_any, survey_stored
 from overhaul.baseline import Yardstick
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
@@ -72,6 +74,7 @@ def optimise(
             raise StudyError("there is nothing to optimise without a variable", "variables")
         goal = Goal(problem, problem.simulator.counters or counters)
         brief, meter = brief_of(goal, []), Meter(None)
+        designed = replace(brief, design=design_if_any(problem))
         with Store.open(path, storing.layout_of(goal), write=False) as store:
             held = storing.searched_points(problem, store)
             if brief.inverse and brief.inverse.per_history:
@@ -81,13 +84,18 @@ def optimise(
             searching = best_stored if brief.is_direct or brief.loop else search_stored
             if goal.has_front:
                 asking = stored_front(front_brief(goal, brief), meter, held)
+            elif goal.is_survey:
+                asking = survey_stored(designed, meter, held)
             else:
                 asking = searching(brief, meter, held)
             finding = Sampler(goal, store, None).serve(asking)
+            sensitivity = sensitivity_of(Sampler(goal, store, None), designed, finding, held)
             warnings = provenance.version_warnings(store.attrs)
             evidence = gather(store, Sampler(goal, store, None), finding)
         used = Replications(new=0, reused=meter.spent)
-        return result_of(goal, finding, None, {}, used, path, "optimise.html", warnings, evidence)
+        return result_of(
+            goal, finding, None, {}, used, path, "optimise.html", warnings, evidence, sensitivity
+        )
 
 
 def evaluate(

@@ -9,6 +9,7 @@ from importlib.metadata import version
 import comparisons
 import enumeration
 import searches
+import sensitivity
 import throughput
 import waiting
 
@@ -16,6 +17,7 @@ import waiting
 USUAL = {"throughput": throughput, "enumeration": enumeration, "waiting": waiting}
 TABLES = USUAL | {"searches": searches}  # which takes ten minutes, so only when asked for
 TABLES |= {"comparisons": comparisons}
+TABLES |= {"sensitivity": sensitivity}
 
 
 def main():

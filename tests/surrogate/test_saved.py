@@ -41,6 +41,7 @@ CASES = {
     "Gaussian process": (
         ODD, 60, ["gaussian_process"], lambda x: np.sin(x[0]) * x[1] + x[2] % 2, {},
     ),
+    "neural network": (ODD, 40, ["neural_network"], lambda x: np.sin(x[0]) + x[2] % 2, {}),
     "quadratic in log of 12": (MANY, 220, ["quadratic"], lambda x: np.log(x).sum(0) ** 2, {}),
 }  # fmt: skip
 
@@ -151,6 +152,26 @@ def test_the_error_counts_the_fit_and_the_simulation(tmp_path):
 
     error = Saved(tmp_path, ONE, 400, ["linear"], scattered, {}, errors=0.4).equation["error"]
     assert error == pytest.approx({"fit": 0.3, "simulation": 0.4, "total": 0.5}, abs=0.03)
+
+
+def test_pontius_is_saved_with_its_certified_coefficients(tmp_path):
+    """NIST's Statistical Reference Datasets: a load cell, in units that defeat a naive fit."""
+    loads = 150_000.0 * np.tile(np.arange(1, 21), 2)
+    deflections = 1e-5 * np.array([
+        11019, 21956, 32949, 43899, 54803, 65694, 76562, 87487, 98292, 109146,
+        120001, 130822, 141599, 152399, 163194, 173947, 184646, 195392, 206128, 216844,
+        11052, 22018, 32939, 43886, 54798, 65739, 76596, 87474, 98300, 109150,
+        120004, 130818, 141613, 152408, 163159, 173965, 184696, 195445, 206177, 216829,
+    ])  # fmt: skip
+    space = Space((Range("x", 150_000, 3_000_000),))
+    surface = fit_surface(space, loads[:, None], deflections, 0 * loads, name="y")
+    paths = save_equations(tmp_path / "report.html", "pontius", space, {"y": surface}, {"x": 1}, {})
+    saved = runpy.run_path(str(paths["python"]))["y"]
+    at = [150_000, 1_500_000, 3_000_000]
+    coefficients = np.polynomial.Polynomial.fit(at, [saved(x) for x in at], 2).convert().coef
+    certified = [0.673565789473684e-3, 0.732059160401003e-6, -0.316081871345029e-14]
+    assert surface.form == "quadratic"
+    assert coefficients == pytest.approx(certified, rel=1e-9, abs=0)
 
 
 def test_a_report_without_surfaces_leaves_no_earlier_equations(tmp_path):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from overhaul.design import classical, filling
+from overhaul.design import classical, filling, screening
 from overhaul.design.filling import default_points
 from overhaul.design.recipe import Recipe, check_options
 from overhaul.design.region import Region
@@ -24,6 +24,7 @@ _CLASSICAL = {
     "central_composite": classical.central_composite,
     "box_behnken": classical.box_behnken,
 }
+_SCREENING = {"plackett_burman": screening.plackett_burman, "morris": screening.morris}
 
 
 def build_design(recipe: Recipe, space: Space, seed: int) -> list[Point]:
@@ -40,6 +41,8 @@ def _matrix(recipe: Recipe, region: Region) -> Array:
         return read_design(recipe, space)
     if recipe.kind in _CLASSICAL:
         return repaired(region, distinct(_CLASSICAL[recipe.kind](recipe, space)))
+    if recipe.kind in _SCREENING:
+        return repaired(region, distinct(_SCREENING[recipe.kind](recipe, space, region.seed)))
     points = recipe.points or default_points(space)
     if region.listing is not None and len(region.listing) <= points:
         return region.listing

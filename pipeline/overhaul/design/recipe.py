@@ -13,6 +13,8 @@ OPTIONS = {
     "fractional_factorial": ("resolution", "generators", "centre"),
     "central_composite": ("star", "centre"),
     "box_behnken": ("centre",),
+    "plackett_burman": (),
+    "morris": ("trajectories", "levels"),
     "latin_hypercube": ("points",),
     "sobol": ("points",),
     "table": ("file", "sheet", "decimal", "columns", "ignore"),
@@ -28,6 +30,7 @@ class Recipe:
     levels: int | Mapping[str, int] | None = None
     resolution: int | None = None
     generators: str | None = None
+    trajectories: int | None = None
     star: str | None = None
     centre: bool | None = None
     file: Path | None = None
@@ -45,7 +48,8 @@ def check_options(recipe: Recipe) -> None:
     allowed = OPTIONS[recipe.kind]
     for option in (field.name for field in fields(recipe)):
         if option not in ("kind", "time_unit", *allowed) and getattr(recipe, option) is not None:
-            cause = f"does not apply to the kind {recipe.kind!r}, which takes {', '.join(allowed)}"
+            takes = ", ".join(allowed) or "no option"
+            cause = f"does not apply to the kind {recipe.kind!r}, which takes {takes}"
             raise StudyError(cause, key=f"design.{option}")
     if recipe.points is not None:
         if recipe.points < 1:

@@ -33,8 +33,9 @@ def effort_of(goal: Goal) -> Effort:
 
 def brief_of(goal: Goal, design: list[Point]) -> Brief:
     problem, study = goal.problem, goal.problem.study
-    if goal.objective is None and problem.space.size > 1:
-        raise StudyError("needs 'minimise' or 'maximise', since there are variables", "objective")
+    if goal.is_survey and (goal.constraints or study.optimiser.method != "auto"):
+        cause = "needs 'minimise' or 'maximise', since there is a constraint or an optimiser.method"
+        raise StudyError(cause, "objective")
     for form in study.surrogate.forms or ():
         if form not in FORMS:
             raise StudyError(unknown(form, FORMS, "not a form of surface"), "surrogate.forms")

@@ -117,6 +117,11 @@ class Goal:
         return len(self.aims) > 1 and self.problem.space.size > 1
 
     @property
+    def is_survey(self) -> bool:
+        """Whether there are variables to explore, and nothing to seek."""
+        return self.objective is None and self.problem.space.size > 1
+
+    @property
     def is_priced(self) -> bool:
         return bool(self.problem.engine and self.problem.engine.ledger.is_priced)
 

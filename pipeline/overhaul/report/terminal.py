@@ -11,6 +11,7 @@ from overhaul.report.comparison_text import comparison_lines
 from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
 from overhaul.report.front_text import front_lines
+from overhaul.report.influence_text import sensitivity_lines, uncertainty_lines
 from overhaul.report.saving import saving_lines
 from overhaul.report.tables import (
     aligned,
@@ -60,7 +61,9 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
 def _run(result: Result) -> Iterator[str]:
     optimum = result.optimum
     yield (
-        f"{result.name}: {result.objective}" if optimum.predicted or result.rounds else result.name
+        f"{result.name}: {result.objective or 'no objective'}"
+        if optimum.predicted or result.rounds
+        else result.name
     )
     yield from front_lines(result)
     if optimum.per_history:
@@ -91,6 +94,7 @@ def _run(result: Result) -> Iterator[str]:
         yield from aligned(tie_rows(result)[:_MOST_TIES])
         if len(optimum.tied) > _MOST_TIES:
             yield f"  and {len(optimum.tied) - _MOST_TIES} more"
+    yield from (*uncertainty_lines(result.uncertainty), *sensitivity_lines(result.sensitivity))
     varying = [equation for equation in result.equations.values() if equation.form != "constant"]
     for index, equation in enumerate(varying[:_MOST_EQUATIONS]):
         if index == 0:
@@ -125,6 +129,7 @@ def _point(result: Evaluation) -> Iterator[str]:
         yield f"  and {len(names) - _MOST_MEASURES:,} more, which --json shows"
     yield from _curves(result.curves)
     yield from _distributions(result.distributions)
+    yield from uncertainty_lines(result.uncertainty)
     yield from _warnings(result.warnings)
 
 

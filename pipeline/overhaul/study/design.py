@@ -33,17 +33,29 @@ class Design(Section):
         "fractional_factorial",
         "central_composite",
         "box_behnken",
+        "plackett_burman",
+        "morris",
         "latin_hypercube",
         "sobol",
         "table",
     ]
+    """The pattern of the points."""
     points: Whole | None = Field(None, ge=1)
+    """How many points a space-filling design has."""
     levels: Annotated[Any, PlainValidator(_levels)] = None
+    """Values of a variable: in a full factorial, 3 or a count by name; in a Morris design, 4."""
     resolution: Whole | None = None
+    """The least resolution of a fractional factorial; 4 if left out."""
     generators: str | None = None
+    """A word for each variable of a fractional factorial, as in `a b c abc`."""
+    trajectories: Whole | None = Field(None, ge=2)
+    """How often a Morris design steps each variable; 10 if left out."""
     star: Literal["circumscribed", "inscribed", "face_centred"] | None = None
+    """Where a central composite design has its star points; inscribed if left out."""
     centre: bool | None = None
+    """Whether a classical design has a centre point."""
     file: str | None = None
+    """Your own table of points, with a column for each variable."""
     sheet: Text | None = None
     """The sheet that holds the table, where several of a workbook could."""
     decimal: Literal[".", ","] | None = None

@@ -7,6 +7,7 @@ from overhaul.space import Range
 from overhaul.surrogate.coding import find_features
 from overhaul.surrogate.curves import DoubleExponential, PowerCurve
 from overhaul.surrogate.gaussian_process import GaussianProcess
+from overhaul.surrogate.network import NeuralNetwork
 from overhaul.surrogate.polynomial import MonotonePolynomial, Polynomial
 from overhaul.surrogate.regressor import SurfaceRegressor
 from overhaul.surrogate.sample import Sample
@@ -17,6 +18,7 @@ DEGREE_NAMES = ("constant", "linear", "quadratic", "cubic")
 MOST_TERMS = 300
 MOST_PROCESS_FEATURES = 20
 _MOST_NAMES_LISTED = 4
+_FEWEST_FOR_A_NETWORK = 30
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,13 @@ def gaussian_process(sample: Sample, like: SurfaceRegressor) -> Form:
     width = len(find_features(sample.matrix, inputs, baseline=False))
     obstacle = "too many variables" if width > MOST_PROCESS_FEATURES else ""
     return Form(describe(sample, "Gaussian process", regressor), regressor, 2 * width + 4, obstacle)
+
+
+def neural_network(sample: Sample, like: SurfaceRegressor) -> Form:
+    """A network on the scales of another regressor."""
+    inputs = like.inputs or plain_inputs(sample)
+    regressor = NeuralNetwork(inputs=inputs, response=like.response, limits=sample.limits)
+    return Form(describe(sample, "neural network", regressor), regressor, _FEWEST_FOR_A_NETWORK)
 
 
 def describe(sample: Sample, shape: str, regressor: SurfaceRegressor) -> str:

@@ -9,7 +9,14 @@ from threadpoolctl import ThreadpoolController
 
 from overhaul.errors import StudyError, unknown
 from overhaul.space import Array, Space
-from overhaul.surrogate.forms import Form, closed_forms, constant, gaussian_process, held_monotone
+from overhaul.surrogate.forms import (
+    Form,
+    closed_forms,
+    constant,
+    gaussian_process,
+    held_monotone,
+    neural_network,
+)
 from overhaul.surrogate.goodness import adjusted_r2, likelihood_ratios, root_mean_square
 from overhaul.surrogate.polynomial import Polynomial
 from overhaul.surrogate.probes import Probes
@@ -23,6 +30,10 @@ __all__ = ["FORMS", "fit_surface"]
 
 NEAR_TIE = 1.1
 """A form whose held-out error is within this factor of the least is as good as the best."""
+
+NETWORK_FROM = 500
+"""Points, from which a neural network joins the other forms."""
+_CLOSE_FIT = 0.03  # of the spread: an R² of 0.999
 
 EQUATION_TOLERANCE = 0.01
 """The share of the RMS residual by which rounding may move the printed equation."""
@@ -80,18 +91,26 @@ class _Contest:
             only = self._enter(constant(sample))
             return only, only
 
-        # A process alone still needs scales to work on and an equation to show.
-        process_only = set(wanted) == {"gaussian_process"}
-        self._enter_closed_forms(FORMS if process_only else wanted)
+        # A process or network alone still needs scales to work on and an equation to show.
+        flexible_only = bool(wanted) and set(wanted) <= {"gaussian_process", "neural_network"}
+        self._enter_closed_forms(FORMS if flexible_only else wanted)
         if not self._standing():
             self._enter_closed_forms(["linear"])
         if not self._standing():
             self._enter(constant(sample))
         written = self._best()
-        if "gaussian_process" not in wanted:
-            return written, written
-        process = self._enter(gaussian_process(sample, like=written.regressor))
-        return (process if process_only and not process.objection else self._best()), written
+        flexible = []
+        if "gaussian_process" in wanted:
+            flexible.append(self._enter(gaussian_process(sample, like=written.regressor)))
+        if "neural_network" in wanted and (flexible_only or self._leaves_room_for_a_network()):
+            flexible.append(self._enter(neural_network(sample, like=written.regressor)))
+        standing = [trial for trial in flexible if flexible_only and not trial.objection]
+        return self._best(standing), written
+
+    def _leaves_room_for_a_network(self) -> bool:
+        """It takes seconds to train, so it is tried only where it could matter."""
+        good_enough = max(self.noise, _CLOSE_FIT * self.sample.means.std())
+        return self.sample.distinct >= NETWORK_FROM and self._best().score > good_enough
 
     def _enter_closed_forms(self, wanted: Sequence[str]) -> None:
         for form in closed_forms(self.sample, wanted):
@@ -111,8 +130,8 @@ class _Contest:
     def _standing(self) -> list[Trial]:
         return [trial for trial in self.trials if not trial.objection]
 
-    def _best(self) -> Trial:
-        contenders = self._standing()
+    def _best(self, among: Sequence[Trial] = ()) -> Trial:
+        contenders = among or self._standing()
         if scored := [trial for trial in contenders if math.isfinite(trial.score)]:
             bar = NEAR_TIE * min(trial.score for trial in scored) + _rounding(self.sample.means)
             contenders = [trial for trial in scored if trial.score <= max(bar, self.noise)]

@@ -12,7 +12,15 @@ from overhaul.space import Array
 if TYPE_CHECKING:
     from overhaul.surrogate.regressor import SurfaceRegressor
 
-FORMS = ("linear", "quadratic", "cubic", "power", "double_exponential", "gaussian_process")
+FORMS = (
+    "linear",
+    "quadratic",
+    "cubic",
+    "power",
+    "double_exponential",
+    "gaussian_process",
+    "neural_network",
+)
 
 _ROUNDING = 1e-9
 

@@ -67,6 +67,7 @@ def _feature(feature: Feature, space: Space) -> Described:
 def _features_and_parts(fit: "SurfaceRegressor") -> tuple[tuple[Feature, ...], list[Described]]:
     from overhaul.surrogate.curves import DoubleExponential, PowerCurve
     from overhaul.surrogate.gaussian_process import GaussianProcess
+    from overhaul.surrogate.network import NeuralNetwork
     from overhaul.surrogate.polynomial import Polynomial
 
     if isinstance(fit, Polynomial):
@@ -79,12 +80,22 @@ def _features_and_parts(fit: "SurfaceRegressor") -> tuple[tuple[Feature, ...], l
     if isinstance(fit, DoubleExponential):
         sizes = fit.coefficients_ * np.exp(-np.abs(fit.exponents_))
         return (fit.feature_,), [_part("exponentials", sizes, rates=fit.exponents_.tolist())]
+    if isinstance(fit, NeuralNetwork):
+        layers = [{"weights": w.T.tolist(), "biases": b.tolist()} for w, b in fit.layers_]
+        return fit.features_, [
+            _level(fit.level_),
+            _part("network", fit.coefficients_, layers=layers),
+        ]
     assert isinstance(fit, GaussianProcess), f"no saved form for {fit}"
     lengths, anchors = fit.lengths_.tolist(), fit.anchors_.tolist()
     return fit.features_, [
-        _part("powers", np.array([fit.level_]), terms=[[]]),
+        _level(fit.level_),
         _part("matern", fit.coefficients_, lengths=lengths, anchors=anchors),
     ]
+
+
+def _level(value: float) -> Described:
+    return _part("powers", np.array([value]), terms=[[]])
 
 
 def _part(kind: str, coefficients: Array, **basis: object) -> Described:

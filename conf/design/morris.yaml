@@ -1,0 +1,2 @@
+# Screening that also shows curves and interactions. Options: trajectories, levels.
+kind: morris

@@ -1,0 +1,118 @@
+"""Surfaces over the whole ranges, and the run of a study that asks for nothing else."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from overhaul.dataset.batches import replications_in, within
+from overhaul.dataset.estimates import CONFIRMATION, SEARCH
+from overhaul.design.build import Recipe, build_design
+from overhaul.errors import StudyError
+from overhaul.optimise.asking import Asking, Meter, Observed, key_of
+from overhaul.optimise.brief import Brief, Finding, round_of
+from overhaul.optimise.confirmation import precision_missed
+from overhaul.optimise.effort import reach_precision
+from overhaul.problem.problem import Problem
+from overhaul.problem.strategy import first_design
+from overhaul.space import Point
+from overhaul.surrogate.surface import Surface
+
+Held = Sequence[tuple[Point, int]]
+"""Points, each with its number of batches."""
+
+
+def held_by(meter: Meter) -> Held:
+    """What this run has asked for, which does not depend on what else is stored."""
+    return [(point, within(meter.held([point]))) for point in meter.searched(1)]
+
+
+def design_if_any(problem: Problem) -> list[Point]:
+    """What is stored can be analysed though the design's table is gone."""
+    try:
+        return first_design(problem)
+    except StudyError:
+        return []
+
+
+def spread_out(design: Sequence[Point], held: Held) -> tuple[list[Point], int]:
+    """The design if it is held, or else all that is, with the batches that they have in common."""
+    batches = {key_of(point): count for point, count in held}
+    points = [point for point in design if key_of(point) in batches]
+    if not points or len(points) < len(design) / 2:
+        points = [point for point, _ in held]
+    return points, min(batches[key_of(point)] for point in points)
+
+
+def surface_of(brief: Brief, observed: Observed, name: str) -> Surface:
+    from overhaul.surrogate.selection import fit_surface
+
+    means, matrix = observed.means(name), brief.space.encode(observed.points)
+    low, high = brief.limits.get(name, (0, math.inf))
+    is_within = low <= means.min() and means.max() <= high
+    with np.errstate(all="ignore"):
+        unit = np.nan_to_num(brief.space.to_unit(matrix), posinf=0, neginf=0)
+    return fit_surface(
+        brief.space,
+        matrix,
+        means,
+        observed.errors(name),
+        name=name,
+        forms=brief.forms,
+        monotone=brief.monotone.get(name),
+        limits=(low, high) if is_within else (-math.inf, math.inf),
+        noise=observed.roughness(name, np.column_stack([np.ones(len(unit)), unit])),
+    )
+
+
+def survey(brief: Brief, meter: Meter) -> Asking[Finding]:
+    """Simulate the design and fit it. The point nearest its centre is measured afresh."""
+    from overhaul.optimise.fitting import errors_at
+
+    effort, points, precise = brief.effort, brief.design, True
+    batches = effort.batches_for_one_point()
+    if effort.budget:
+        batches = max(within(effort.budget / (len(points) + brief.test_points + 1)), 2)
+    if effort.precision:
+        asking = reach_precision(meter, "Simulating", points, batches, effort.precision, SEARCH)
+        batches, precise = yield from asking
+    finding = yield from _fitted(brief, meter, points, batches)
+    finding.journal = [round_of([], "none", len(points), batches, finding.point)]
+    finding.warnings += [] if precise else [precision_missed(batches)]
+    if brief.test_points:
+        recipe = Recipe("latin_hypercube", points=brief.test_points)
+        known = set(map(key_of, points))
+        new = [
+            p for p in build_design(recipe, brief.space, brief.seed + 1) if key_of(p) not in known
+        ]
+        if new and meter.cost(new, batches) <= meter.left - replications_in(batches):
+            tested = yield from meter.ask("Test points", new, batches, brief.shown)
+            for name, surface in finding.surfaces.items():
+                if errors := errors_at(surface, brief.space.encode(new), tested.means(name)):
+                    finding.out_of_sample[name] = errors
+        else:
+            finding.warnings.append("no surrogate.test_points: no budget or no point was left")
+    yield from meter.ask("The centre", [finding.point], batches, (), CONFIRMATION)
+    finding.confirmation_batches = batches
+    return finding
+
+
+def survey_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
+    return (yield from _fitted(brief, meter, *spread_out(brief.design, held)))
+
+
+def _fitted(brief: Brief, meter: Meter, points: list[Point], batches: int) -> Asking[Finding]:
+    observed = yield from meter.ask("Simulating", points, batches, brief.shown)
+    names = [name for name in brief.shown if np.isfinite(observed.means(name)).all()]
+    surfaces = {name: surface_of(brief, observed, name) for name in names}
+    matrix = brief.space.encode(points)
+    with np.errstate(all="ignore"):
+        distances = np.nan_to_num(brief.space.to_unit(matrix) - 0.5, nan=1) ** 2
+    centre = int(distances.sum(axis=1).argmin())
+    predicted = {name: float(surface.fitted[centre]) for name, surface in surfaces.items()}
+    finding = Finding(points[centre], surfaces, matrix, predicted)
+    finding.warnings.append(
+        "the study has no objective, so no optimum is sought: the point shown is the design's "
+        "nearest to the centre; add objective.minimise or objective.maximise to search"
+    )
+    return finding
