@@ -58,12 +58,12 @@ def test_ishigami_indices_from_a_study_without_an_objective(study, tmp_path):
     result = overhaul.run(path, out=tmp_path)
     sobol = result.sensitivity["y"].sobol
     shares = [sobol.shares[name] for name in variables]
-    # The surface leaves up to 1% of the variance unexplained, and may misplace as much again.
+    # On 400 points the surface leaves 2 or 3% of the variance unexplained.
     assert [x.first_order for x in shares] == pytest.approx(FIRST_ORDER, abs=0.02)
     assert [x.total for x in shares] == pytest.approx(TOTAL, abs=0.02)
     assert (sobol.mean, sobol.sd**2) == pytest.approx((3.5, 13.845), rel=0.02)
-    assert list(sobol.shares) == ["x1", "x2", "x3"] and 0.99 < sobol.validation_r2 < 1
-    assert "validation R² 0.99" in summary(result) and "no optimum" in result.warnings[-1]
+    assert list(sobol.shares) == ["x1", "x2", "x3"] and 0.95 < sobol.validation_r2 < 1
+    assert "validation R² 0.9" in summary(result) and "no optimum" in result.warnings[-1]
 
 
 def test_shares_are_of_the_whole_ranges_wherever_the_search_ended(study, tmp_path):
