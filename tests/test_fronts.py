@@ -19,6 +19,11 @@ def simulate(point, replications, rng):
         "near": (1 + x**2 + y**2 + extra) * (1 + first),
         "far": (1 + (x - 1) ** 2 + (y - 1) ** 2 + extra) * (1 + second),
     }
+
+
+def visits(point, replications, rng):
+    places = [place for place, digit in enumerate(point["s"], start=1) if digit == "1"]
+    return {"visits": [len(places)] * replications, "found": [sum(places)] * replications}
 """
 
 
@@ -105,6 +110,15 @@ def test_few_points_are_all_simulated(study, tmp_path):
         assert found.replications.new <= 1000
 
 
+def test_a_long_schedule_is_walked(study, tmp_path):
+    overrides = ["~variables", "+variables.s={bits:12}", "simulator.function=two_bowls:visits"]
+    overrides += ["~surrogate", "optimiser.rounds=4", "simulation.replications=2"]
+    overrides += ["objective={minimise:visits,maximise:found,subject_to:[]}"]
+    found = overhaul.run(study, overrides, out=tmp_path)
+    best = ["0" * (12 - count) + "1" * count for count in range(13)]
+    assert [known.point["s"] for known in found.front.points] == best
+
+
 def test_with_nothing_feasible_the_nearest_point_is_reported(study, tmp_path):
     overrides = ["~variables.y", "+variables.make={choices:[poor,good]}", "optimiser.rounds=1"]
     overrides += ["objective.subject_to=near<=0.5", "simulation.budget=1000"]
@@ -117,7 +131,7 @@ def test_with_nothing_feasible_the_nearest_point_is_reported(study, tmp_path):
     ("override", "message"),
     [
         ("optimiser=sqp", "sqp takes one objective"),
-        ("optimiser=direct", "several objectives need surfaces"),
+        ("objective.per_history=true", "per_history: needs one objective"),
         ("objective.minimise=[]", "objective.minimise: must not be empty"),
         ("objective.minimise=[a,b,c,d,e,f,g]", "limit of 6 objectives"),
         ("objective.maximise=[near,nera]", "objective.maximise: .*did you mean 'near'"),

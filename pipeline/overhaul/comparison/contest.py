@@ -145,8 +145,11 @@ def _warnings(ranking: list[Alternative], rivals: list[Rival]) -> list[str]:
     where = f" with {first.case}" if first.case else ""
     if first.standing == "infeasible":
         return [f"no alternative meets the constraints{where}; the nearest is listed first"]
-    if any(rival.run.brief.inverse for rival in rivals):
-        return ["the objective is a variable, so the differences leave out the searches' errors"]
+    if any(rival.is_searched and not rival.run.goal.aims[0].loss.inputs for rival in rivals):
+        return [
+            "the objective is not simulated, so any difference counts, even one within the "
+            "searches' own errors"
+        ]
     aim = min(rival.run.brief.confirm_to for rival in rivals)
     loose = [
         other.option

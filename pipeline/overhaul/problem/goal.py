@@ -9,7 +9,6 @@ from overhaul.errors import StudyError
 from overhaul.model.measure import Measure
 from overhaul.optimise.brief import Target
 from overhaul.problem.draws import fixed_law
-from overhaul.problem.front_checks import check_suits_a_front
 from overhaul.problem.measures import Measures, check_is_number
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.problem.relations import INEQUALITIES, columns_of, larger_and_smaller
@@ -134,7 +133,7 @@ class Goal:
     def _stated_aims(self) -> list[tuple[Sense, str]]:
         objective = self.problem.study.objective
         if len(objective.aims) > 1 and self.problem.space.size > 1:
-            check_suits_a_front(self.problem)
+            _check_suits_a_front(self.problem)
         elif "confirmed_points" in objective.model_fields_set and self.problem.space.size > 1:
             self.warnings.append("objective.confirmed_points is not used with one objective")
         if objective.aims or not self.problem.engine or self.problem.space.size == 1:
@@ -204,6 +203,15 @@ class Goal:
             return np.zeros(len(matrix)) + evaluate(formula, columns)
 
         return Target(name, inputs, combine)
+
+
+def _check_suits_a_front(problem: Problem) -> None:
+    if problem.study.objective.per_history is not None:
+        raise StudyError("needs one objective", PER_HISTORY)
+    if (method := problem.study.optimiser.method) not in ("auto", "ga", "direct"):
+        raise StudyError(
+            f"{method} takes one objective; with several, use auto", "optimiser.method"
+        )
 
 
 def _is_drawn(key: str, part: object) -> bool:

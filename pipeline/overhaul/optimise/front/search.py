@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul.dataset.batches import replications_in, within
+from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import SEARCH
 from overhaul.design.build import Recipe, build_design
 from overhaul.optimise.asking import Asking, Meter, Observed
@@ -20,18 +20,22 @@ from overhaul.optimise.front.brief import Estimated, FrontBrief
 from overhaul.optimise.front.choosing import FEWEST, add_means, add_surfaces, confirmed
 from overhaul.optimise.front.dominance import BACK_OFF, from_ideal, front_of, is_beaten
 from overhaul.optimise.front.evolution import evolve
+from overhaul.optimise.front.neighbours import untried_neighbours
 from overhaul.optimise.front.outlook import Outlook, as_simulated, table, usable
 from overhaul.space import Point, Range, Space
 
 _CONFIRMATION_SHARE = 0.25
 _EXPLORING_SHARE = 0.5  # of the rest; what then remains goes to the points near the front
 _FEWEST_FOR_MORE_ROUNDS = 10
+_STEPS_PER_ROUND, _POINTS_PER_STEP = 4, 50  # of a local search
+_SIFTING = 500  # replications
 _MOST_POINTS_JOURNALLED = 200
 
 
 def search_front(brief: FrontBrief, meter: Meter) -> Asking[Finding]:
     search = _Search(brief, meter)
-    finding = yield from (search.among_all() if brief.usual.covers_space else search.on_surfaces())
+    is_direct = brief.usual.covers_space or brief.usual.is_direct
+    finding = yield from (search.directly() if is_direct else search.on_surfaces())
     finding.journal = search.journal
     finding.warnings += dict.fromkeys(search.warnings)
     return finding
@@ -62,20 +66,48 @@ class _Search:
                 self.rounds -= 1
             self.batches = within(max(self._per_point(), FEWEST))
 
-    def among_all(self) -> Asking[Finding]:
-        """Every point is simulated, so no surface is needed."""
-        brief, points = self.brief, self.brief.usual.design
-        observed = yield from self._simulate("Simulating every point", points)
+    def directly(self) -> Asking[Finding]:
+        """The front of the simulated points themselves."""
+        brief, usual = self.brief, self.brief.usual
+        if usual.covers_space:
+            observed = yield from self._simulate("Simulating every point", usual.design)
+            self._note("enumeration", len(usual.design), observed)
+        else:
+            observed = yield from self._walk()
         contenders = _not_clearly_beaten(brief, observed)
-        if self._deepen(contenders):
-            observed = yield from self._simulate("Refining the front", contenders)
+        self._deepen(contenders)
+        observed = yield from self._simulate("Refining the front", contenders)
         front = front_of(as_simulated(brief, observed))
-        self.journal.append(round_of([], "enumeration", len(points), self.batches, _knee(front)))
         finding = yield from confirmed(brief, self.meter, front, self.batches)
         add_means(finding, brief, observed)
-        if brief.usual.test_points:
+        if usual.test_points:
             self.warnings.append("no surrogate.test_points: every point was simulated")
         return finding
+
+    def _walk(self) -> Asking[Observed]:
+        """Neighbours of the front join it, a step at a time. Few replications sift them."""
+        brief, usual = self.brief, self.brief.usual
+        batches = self.batches if usual.effort.budget else min(self.batches, covering(_SIFTING))
+        points, new, rng = list[Point](), usual.design, np.random.default_rng(usual.seed)
+        steps = 1 + _STEPS_PER_ROUND * (self.rounds - 1)
+        for step in range(1, steps + 1):
+            points += new
+            asked = yield from self.meter.ask(f"Step {step}", list(points), batches, brief.names)
+            observed = usable(brief, asked)
+            front = self._note("local search", len(new), observed)
+            new = untried_neighbours(usual.space, front.points, points, rng)[:_POINTS_PER_STEP]
+            if not new:
+                return observed
+        self.warnings.append(
+            "the search ended with neighbours of the front untried; more optimiser.rounds or "
+            "budget may improve it"
+        )
+        return observed
+
+    def _note(self, solver: str, points: int, observed: Observed) -> Estimated:
+        front = front_of(as_simulated(self.brief, observed))
+        self.journal.append(round_of(self.journal, solver, points, observed.batches, _knee(front)))
+        return front
 
     def on_surfaces(self) -> Asking[Finding]:
         brief, space = self.brief, self.brief.usual.space
@@ -106,20 +138,20 @@ class _Search:
 
     def _per_point(self) -> float:
         usual = self.brief.usual
-        later = (self.rounds - 1) * windows.points_per_round(usual.space)
-        points = len(usual.design) + later + usual.test_points
+        walked = _STEPS_PER_ROUND * _POINTS_PER_STEP
+        each = walked if usual.is_direct else windows.points_per_round(usual.space)
+        points = len(usual.design) + (self.rounds - 1) * each + usual.test_points
         return _EXPLORING_SHARE * (self.meter.budget - self._reserve) / points
 
-    def _deepen(self, points: list[Point]) -> bool:
+    def _deepen(self, points: list[Point]) -> None:
         """Give these points, and any test points, what a budget has left."""
-        usual, before = self.brief.usual, self.batches
+        usual = self.brief.usual
         while usual.effort.budget and self.batches < within(usual.effort.most):
             more = self.batches + 1
             cost = self.meter.cost(points, more) + usual.test_points * replications_in(more)
             if cost > self.meter.left - self._reserve:
                 break
             self.batches = more
-        return self.batches > before
 
     def _simulate(self, label: str, points: list[Point]) -> Asking[Observed]:
         if precision := self.brief.usual.effort.precision:
