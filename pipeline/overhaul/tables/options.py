@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 class TableOptions:
     sheet: str | None = None
     decimal: str | None = None
-    date_order: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """The title of the column that has each role."""
     ignore: Sequence[str] = ()

@@ -1,0 +1,1 @@
+"""Lives from field data: reading a failure log, and fitting laws to it."""

@@ -1,0 +1,149 @@
+"""The columns of a failure log, and the titles that people give them."""
+
+import difflib
+from collections.abc import Sequence
+
+from overhaul.lives.outcomes import looks_like_outcomes
+from overhaul.tables.dates import readings
+from overhaul.tables.headings import Vocabulary, heading_of
+from overhaul.tables.numbers import is_number
+from overhaul.tables.table import Table
+
+COUNTERS = ("cycles", "km", "miles", "mileage", "kilometres", "kilometers", "starts", "landings")
+"""Ages that are no times."""
+_TITLES = {
+    "age": """age, ages, time, times, duration, durations, life, lives, lifetime, lifetimes, ttf,
+        tbf, time to failure, time to event, time between failures, failure time, failure times,
+        failure age, age at failure, age at removal, age at end, age at exit, exit age, end age,
+        final age, survival time, service life, time in service, operating time, running time,
+        run time, operating age, operating, running, run, service, flight, time to failure or
+        suspension, time to f or s, state end time, exit, exit time, observed time, futime""",
+    "event": """event, events, failed, failure, fail, is failed, is failure, has failed, status,
+        state, outcome, observed, event observed, event type, event indicator, failure flag,
+        failure indicator, f/s, f or s, state f or s, failed or suspended, dead, died, broken,
+        delta, censor, cens, censoring, censoring type, censor type, censoring indicator""",
+    "censored": """censored, is censored, right censored, suspended, is suspended, suspension,
+        survived, still running, still in service, still working, is running, alive, working""",
+    "entry": """entry, entry age, entry time, entry date, age at entry, entered, delayed entry,
+        truncation, truncated, truncated at, truncation age, truncation time, left truncation,
+        left truncated, left truncation age, left truncation time, trunc, start age, starting age,
+        age at start, initial age, observed from, observed since, observation start,
+        start of observation, age at start of observation""",
+    "last_good": """last good, last ok, last seen ok, last seen working, last working,
+        last known good, last inspection, last inspected, previous inspection, lower, lower bound,
+        lower limit, low, left, time lower, lower time, age lower, time left, interval start,
+        failed after""",
+    "found_failed": """found failed, first seen failed, first failed, first bad, upper, upper bound,
+        upper limit, high, right, time upper, upper time, age upper, time right, interval end,
+        failed before, failed by""",
+    "installed": """installed, install, installation, fitted, commissioned, commissioning,
+        in service, in service since, put in service, service start, start up""",
+    "removed": """removed, removal, replaced, replacement, retired, decommissioned, ended,
+        out of service, last seen, last observed, observed until, observation end,
+        end of observation, suspension date, censoring date, censor date, event date""",
+    "failure_date": "failure date, date failed, date of failure, failed on, fail date, failed date",
+    "component": """component, component name, component type, part, part name, part type,
+        equipment type, asset type, item type""",
+    "count": "count, quantity, qty, number of units, number in state, frequency",
+}
+_VAGUE = {
+    "age": "t, " + ", ".join(COUNTERS),
+    "event": "e, result, condition, reason, removal reason, reason for removal",
+    "component": "type, item, equipment, model, group, name",
+    "count": "n, units",
+    "removed": "date",
+}
+# With dates these are plain. With numbers they may be ages, or readings of a meter.
+_ENDS = {
+    **dict.fromkeys(("start", "starttime", "from", "tstart"), ("installed", "entry", "last_good")),
+    **dict.fromkeys(
+        ("end", "endtime", "stop", "stoptime", "to", "tstop"), ("removed", "age", "found_failed")
+    ),
+}
+_ABOUT_A_DATE = ("date", "on", "at", "of", "year")
+_TELLING = {"entry": ("entry", "trunc"), "event": ("cens", "susp", "fail", "event", "status")}
+
+
+def _by_title(titles: dict[str, str]) -> dict[str, str]:
+    return {heading_of(x).whole: role for role, text in titles.items() for x in text.split(",")}
+
+
+_PLAIN_ROLES, _VAGUE_ROLES = _by_title(_TITLES), _by_title(_VAGUE)
+_ROLES = _PLAIN_ROLES | _VAGUE_ROLES
+
+
+class LogTitles(Vocabulary):
+    def __init__(self) -> None:
+        super().__init__(list(_TITLES))
+
+    def roles_of(self, title: str, cells: Sequence[str] = ()) -> list[str]:
+        heading = heading_of(title)
+        sample = [cell for cell in cells if cell][:200]
+        has_dates = any(map(readings, sample)) and not all(map(is_number, sample))
+        undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
+        if ends := _ENDS.get(undated) or _ENDS.get(heading.name):
+            return list(ends[:1] if has_dates or undated != heading.name or not cells else ends)
+        role = _role_of(title)
+        if role in ("age", "event") and has_dates and "fail" in heading.whole:
+            return ["failure_date"]
+        if role in ("age", "censored") and has_dates:
+            return ["removed"]
+        if heading.whole in ("type", "running", "inservice") and looks_like_outcomes(sample):
+            return ["event" if heading.whole == "type" else "censored"]
+        if heading.whole in ("name", "item", "equipment", "n") and len(set(cells)) == len(cells) > 0:
+            return []  # it tells the units apart
+        return [role] if role else []
+
+    def is_vague(self, title: str) -> bool:
+        return heading_of(title).whole in _VAGUE_ROLES
+
+    def suffices(self, roles: Sequence[str]) -> bool:
+        return not {"age", "installed", "found_failed"}.isdisjoint(roles)
+
+    @property
+    def expected(self) -> str:
+        return "a column such as age, time or installed"
+
+
+def _role_of(title: str) -> str | None:
+    heading = heading_of(title)
+    if role := _ROLES.get(heading.whole) or _ROLES.get(heading.name):
+        return "age" if role == "installed" and heading.unit and "service" in title.lower() else role
+    undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
+    if _ROLES.get(undated) in ("installed", "removed", "entry", "last_good", "found_failed"):
+        return _ROLES[undated]
+    # `Hours to failure` is the time to failure, in hours.
+    timed = "".join("time" if _is_measure(word) else word for word in heading.words)
+    return _PLAIN_ROLES.get(timed) or ("age" if timed in ("timerun", "timeatfailure") else None)
+
+
+def _is_measure(word: str) -> bool:
+    return word in COUNTERS or heading_of(word).unit is not None
+
+
+def check_unused(table: Table) -> None:
+    """Refuse to leave out a column that may hold entry ages or suspensions: the fit would be off."""
+    has_events = not {"event", "censored", "failure_date", "found_failed"}.isdisjoint(table.columns)
+    open_roles = ["entry"] * ("entry" not in table.columns) + ["event"] * (not has_events)
+    for title, cells in table.unused.items():
+        for role in open_roles if any(cells) else ():
+            if _may_be(role, title, cells):
+                options, what = table.options, "which units failed"
+                ways = f"{options.column('event', title)} if yes is a failure, "
+                ways += f"{options.column('censored', title)} if yes is a suspension,"
+                if role == "entry":
+                    what, ways = "when watching began", options.column("entry", title)
+                cause = f"{title!r} may say {what}; read it with {ways} or leave it out with "
+                raise table.error(cause + options.setting("ignore", title), table.header_line)
+
+
+def _may_be(role: str, title: str, cells: list[str]) -> bool:
+    name, filled = heading_of(title).name, [cell for cell in cells if cell]
+    if role == "event" and looks_like_outcomes(filled):
+        return True
+    if role == "entry" and not all(cell[0].isdigit() or readings(cell) for cell in filled[:200]):
+        return False
+    kin = ("event", "censored") if role == "event" else ("entry",)
+    spellings = [spelling for spelling, its_role in _PLAIN_ROLES.items() if its_role in kin]
+    is_near = difflib.get_close_matches(name, spellings, cutoff=0.8)
+    return bool(is_near) or any(stem in name for stem in _TELLING[role])
