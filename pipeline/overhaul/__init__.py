@@ -8,8 +8,10 @@ if TYPE_CHECKING:
     from overhaul.comparison.verb import compare
     from overhaul.dataset.estimates import Estimate
     from overhaul.errors import OverhaulError, StudyError
+    from overhaul.life_fitting import fit_life
     from overhaul.results import Checked, Evaluation, Result, Trace
     from overhaul.results.comparison import Comparison
+    from overhaul.results.lives import LifeFits
     from overhaul.starting import new
     from overhaul.tracing import trace
     from overhaul.workflow import check, evaluate, optimise, run
@@ -25,6 +27,7 @@ __all__ = [
     "Comparison",
     "Estimate",
     "Evaluation",
+    "LifeFits",
     "OverhaulError",
     "Result",
     "StudyError",
@@ -32,6 +35,7 @@ __all__ = [
     "check",
     "compare",
     "evaluate",
+    "fit_life",
     "list_studies",
     "new",
     "optimise",
@@ -45,8 +49,10 @@ _HOMES = {
     "comparison.verb": ("compare",),
     "dataset.estimates": ("Estimate",),
     "errors": ("OverhaulError", "StudyError"),
+    "life_fitting": ("fit_life",),
     "results": ("Checked", "Evaluation", "Result", "Trace"),
     "results.comparison": ("Comparison",),
+    "results.lives": ("LifeFits",),
     "starting": ("new",),
     "tracing": ("trace",),
     "workflow": ("check", "evaluate", "optimise", "run"),

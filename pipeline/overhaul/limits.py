@@ -4,6 +4,7 @@ FILE_BYTES = 20_000_000
 WORKBOOK_BYTES = 100_000_000  # unpacked
 TABLE_CELLS = 5_000_000
 TABLE_COLUMNS = 2_000
+LOG_COMPONENTS = 1_000
 STUDY_VALUES = 1_000_000  # keys and values, after aliases and interpolations are expanded
 NESTING = 100
 COMPONENTS = 100_000

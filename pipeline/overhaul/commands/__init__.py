@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import overhaul
-from overhaul.commands import comparing, starting, studies
+from overhaul.commands import comparing, lives, starting, studies
 
 app = typer.Typer(
     help="Design-space studies of maintenance: from one YAML file to a confirmed optimum.",
@@ -40,4 +40,5 @@ app.command("optimize", hidden=True)(studies.optimise)
 app.command()(comparing.compare)
 app.command()(studies.check)
 app.command()(studies.trace)
+app.command("fit-life")(lives.fit_life)
 app.command("list")(studies.list_studies)

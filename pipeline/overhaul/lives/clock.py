@@ -7,7 +7,7 @@ from overhaul import units
 from overhaul.errors import StudyError
 from overhaul.lives.options import LogOptions
 from overhaul.lives.titles import COUNTERS
-from overhaul.tables.dates import ORDERS, date_text, likely_orders, readings
+from overhaul.tables.dates import ORDERS, date_text, likely_orders, looks_like_date, readings
 from overhaul.tables.headings import fold
 from overhaul.tables.numbers import is_number
 from overhaul.tables.table import Row, Table
@@ -108,8 +108,12 @@ class Clock:
         if column in MOMENTS and texts:
             return not all(text[0].isdigit() and self._is_amount(text) for text in texts)
         if column in MOMENTS:
-            return column != "installed" and "installed" in self._columns and self._has_dates("installed")
-        return column != "age" and any(not is_number(x) and readings(x) for x in texts)
+            return (
+                column != "installed"
+                and "installed" in self._columns
+                and self._has_dates("installed")
+            )
+        return column != "age" and any(map(looks_like_date, texts))
 
     @staticmethod
     def _is_amount(text: str) -> bool:
@@ -167,7 +171,7 @@ class Clock:
         """Each with the first place where it stands."""
         places: dict[str, tuple[int, str]] = {}
         for row in self._table.rows if self._dated else ():
-            for column in sorted(self._dated):
+            for column in filter(self._dated.__contains__, row.cells):
                 if readings(row.cells[column]):
                     places.setdefault(row.cells[column], (row.line, column))
         return places

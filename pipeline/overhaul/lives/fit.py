@@ -15,8 +15,9 @@ from overhaul.space import Array
 Z = float(special.ndtri(0.975))
 _DIGITS = 6
 _FARTHEST = 30  # of a coordinate; beyond it the law is as good as degenerate
+_WIDEST = math.log(1e4)  # of half an interval; beyond it the records set no bound worth stating
 _LEAST_FALL = 1e-3  # of the log-likelihood, a whole step from a true maximum
-_NO_MAXIMUM = "its likelihood has no maximum"
+_NO_MAXIMUM = "no maximum of the likelihood"
 
 
 class NoFit(Exception):
@@ -92,7 +93,7 @@ class Fit:
     def _end(self, index: int, side: int) -> float:
         profile, best = self.likelihood.profile(index, self.coordinates), self.coordinates[index]
         stops_at_zero = side < 0 and self._parameters[index].form == "from_zero"
-        reach = best if stops_at_zero else _FARTHEST + abs(best)
+        reach = best if stops_at_zero else _WIDEST
         roots = {0.0: 0.0}
 
         def beyond(distance: float) -> float:
@@ -114,7 +115,7 @@ class Fit:
 def fit_law(law: str, records: Records) -> Fit:
     family = FAMILIES[law]
     if records.failures < family.least_failures:
-        raise NoFit(f"it needs {family.least_failures} failures or more")
+        raise NoFit(f"needs {family.least_failures} failures or more")
     failed = records.is_failure
     unit = math.exp(np.average(np.log(records.middle[failed]), weights=records.count[failed]))
     likelihood = Likelihood(family, records.divided_by(unit))
@@ -153,8 +154,8 @@ def _check_usable(fit: Fit) -> None:
     values = fit.parameters
     pairs = zip(values.values(), fit.likelihood.values(fit.coordinates), strict=True)
     if any(not math.isfinite(value) or (scaled > 0 == value) for value, scaled in pairs):
-        raise NoFit("its parameters are too large or small to compute with in this unit")
+        raise NoFit("parameters too large or small to compute with in this unit")
     if fit.law == "normal" and values["mean"] <= -8 * values["sd"]:
         raise NoFit(_NO_MAXIMUM)
     if fit.law == "gamma" and values["shape"] > 1e6:
-        raise NoFit("its shape would be above 1,000,000, where the normal law serves")
+        raise NoFit("a shape above 1,000,000, where the normal law serves")

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize
 
 from overhaul.lives.laws import Family
-from overhaul.lives.records import Records
+from overhaul.lives.records import Mask, Records, sums_by
 from overhaul.space import Array
 
 IMPOSSIBLE = 1e300
@@ -35,19 +35,19 @@ class Likelihood:
         """Minus the log-likelihood."""
         values, survival = self.values(coordinates), self.family.log_survival
         ages, counts = self._exact
-        total = counts @ self.family.log_density(ages, *values)
+        total = float(counts @ self.family.log_density(ages, *values))
         ages, counts = self._survived
         if len(ages):
-            total += counts @ survival(ages, *values)
+            total += float(counts @ survival(ages, *values))
         low, high, counts = self._between
         if len(low):
             alive = survival(low, *values)
-            total += counts @ (alive + np.log(-np.expm1(survival(high, *values) - alive)))
+            total += float(counts @ (alive + np.log(-np.expm1(survival(high, *values) - alive))))
         ages, counts = self._entered
         if len(ages):
             alive = survival(ages, *values)
-            total = total - counts @ alive if alive[-1] > -_DEEPEST_ENTRY else math.nan
-        return float(-total) if abs(total) < IMPOSSIBLE else IMPOSSIBLE
+            total = total - float(counts @ alive) if alive[-1] > -_DEEPEST_ENTRY else math.nan
+        return -total if abs(total) < IMPOSSIBLE else IMPOSSIBLE
 
     def best(self) -> tuple[Array, float]:
         """The coordinates of the maximum, and the deficit there."""
@@ -94,6 +94,6 @@ def _descend(
     return found.x, float(found.fun)
 
 
-def _merged(ages: Array, counts: Array, chosen: Array) -> tuple[Array, Array]:
+def _merged(ages: Array, counts: Array, chosen: Mask) -> tuple[Array, Array]:
     distinct, which = np.unique(ages[chosen], return_inverse=True)
-    return distinct, np.bincount(which, counts[chosen], len(distinct))
+    return distinct, sums_by(which, counts[chosen], len(distinct))

@@ -12,9 +12,8 @@ from overhaul.lives.options import LogOptions
 from overhaul.lives.outcomes import Outcome, outcomes_of
 from overhaul.lives.records import Record, Records
 from overhaul.lives.titles import LogTitles, check_unused
-from overhaul.tables.dates import readings
+from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import fold, heading_of
-from overhaul.tables.numbers import is_number
 from overhaul.tables.table import Row, Table, read_table
 
 _MOST_ROWS_NAMED = 5
@@ -47,7 +46,7 @@ class Log:
 
 def read_log(path: Path, options: LogOptions) -> Log:
     table = read_table(path, LogTitles(), options)
-    idle = _idle_dates(table)
+    idle = _idle_dates(table, options)
     check_unused(table)
     outcomes, notes = outcomes_of(table, options)
     clock = Clock(table, options, idle)
@@ -64,15 +63,19 @@ def read_log(path: Path, options: LogOptions) -> Log:
         path,
         components,
         clock.unit,
-        {role: title for role, title in table.columns.items() if role not in idle or reader.tells(role)},
+        {
+            role: title
+            for role, title in table.columns.items()
+            if role not in idle or reader.tells(role)
+        },
         [*notes, *clock.notes],
         [*table.left_out(), *(f"{path.name}: {text}" for text in reader.warnings())],
     )
 
 
-def _idle_dates(table: Table) -> tuple[str, ...]:
+def _idle_dates(table: Table, options: LogOptions) -> tuple[str, ...]:
     """The dates that a column of ages makes needless."""
-    columns, options = table.columns, table.options
+    columns = table.columns
     ends = [role for role in ("failure_date", "removed") if role in columns]
     if "age" not in columns:
         has_ends = ends or "last_good" in columns or "found_failed" in columns
@@ -94,12 +97,8 @@ def _idle_dates(table: Table) -> tuple[str, ...]:
         )
         raise table.error(cause, table.header_line)
     others = (row.cells.get(x, "") for row in table.rows for x in ("entry", "last_good"))
-    needs_origin = getattr(options, "since", None) or any(map(_is_date, others))
+    needs_origin = options.since or any(map(looks_like_date, others))
     return tuple(x for x in MOMENTS if x in columns and not (x == "installed" and needs_origin))
-
-
-def _is_date(text: str) -> bool:
-    return bool(readings(text)) and not is_number(text)
 
 
 class _Reader:
@@ -144,7 +143,9 @@ class _Reader:
         ages = (age for record in records for age in record[:2] if 0 < age < math.inf)
         soon = min(min(ages, default=math.inf), self._clock.day or math.inf)
         if soon == math.inf and any(high == 0 for _, high, _, _ in records):
-            raise self._table.error("has failures at the age 0, and no other age", self._lines["at_once"][0])
+            raise self._table.error(
+                "has failures at the age 0, and no other age", self._lines["at_once"][0]
+            )
         return Records.of([(a, b or soon, entry, n) for a, b, entry, n in records if n])
 
     def warnings(self) -> list[str]:
@@ -157,7 +158,9 @@ class _Reader:
         warnings = [f"{texts[x]} ({self._rows(self._lines[x])})" for x in texts if self._lines[x]]
         if self._lines["assumed"]:
             what = "age" if "age" in table.columns else "removal"
-            warnings.append(f"no column tells of suspensions, so every {what} is taken as a failure")
+            warnings.append(
+                f"no column tells of suspensions, so every {what} is taken as a failure"
+            )
         if idle := [table.columns[role] for role in self._idle if not self.tells(role)]:
             warnings.append(f"the ages make these needless: {', '.join(map(repr, idle))}")
         for title, cells in table.unused.items() if "entry" not in table.columns else ():
@@ -182,7 +185,9 @@ class _Reader:
             outcome = outcome if outcome == "suspended" else "left" if good is None else "interval"
         outcome = outcome or self._implied(row, end)
         if good is not None and end is not None and good > end:
-            raise error(f"is after the end of the record, at the age {end:g}", row.line, "last_good")
+            raise error(
+                f"is after the end of the record, at the age {end:g}", row.line, "last_good"
+            )
         if outcome == "suspended":
             return (self._still_running(row, good) if end is None else end), math.inf
         if end is None or (outcome == "interval" and good is None):
@@ -195,7 +200,9 @@ class _Reader:
         if end is None:
             return "suspended"
         if self._has_events and not self._clock.has(row, "failure_date"):
-            ways = f"{self._options.setting('suspended', '')} or {self._options.setting('failed', '')}"
+            ways = (
+                f"{self._options.setting('suspended', '')} or {self._options.setting('failed', '')}"
+            )
             cause = f"is empty; fill it in, or say what that means with {ways}"
             raise self._table.error(cause, row.line, "event" if "event" in columns else "censored")
         if "failure_date" in columns:

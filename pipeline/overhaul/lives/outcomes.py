@@ -61,7 +61,8 @@ def _meanings(table: Table, column: str, options: LogOptions) -> dict[str, Outco
             raise StudyError(f"{word!r} cannot mean both", options.name("suspended"))
     words = set(map(_plain, first_rows))
     # F is false beside T, and otherwise a failure. The two agree, unless yes is a suspension.
-    known = _MEANINGS | ({} if "t" in words else {"f": "failed"}) | stated
+    letters: dict[str, Outcome] = {} if "t" in words else {"f": "failed"}
+    known = _MEANINGS | letters | stated
     legend = {fold(code): _MEANINGS.get(_plain(word)) for code, word in _legend(table, column)}
     known = {code: meaning for code, meaning in legend.items() if meaning} | known
 
@@ -74,7 +75,9 @@ def _meanings(table: Table, column: str, options: LogOptions) -> dict[str, Outco
         if not word:
             return meaning("no", row) if words == {"", "x"} else None
         cause = f"is {text[:60]!r} a failure or a suspension? Say so with "
-        cause += f"{options.setting('failed', text[:60])} or {options.setting('suspended', text[:60])}"
+        cause += (
+            f"{options.setting('failed', text[:60])} or {options.setting('suspended', text[:60])}"
+        )
         raise table.error(cause, row.line, column)
 
     ordered = sorted(first_rows.items(), key=lambda pair: pair[1].line)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from overhaul.lives.records import Records
+from overhaul.lives.records import Places, Records, sums_by
 from overhaul.space import Array
 
 _MOST_ITERATIONS = 500
@@ -36,22 +36,25 @@ def _possible_ages(records: Records) -> Array:
 
 
 def _hazards(records: Records, ages: Array) -> Array:
-    def from_each(places: Array, weights: Array) -> Array:
-        return np.cumsum(np.bincount(places, weights, len(ages) + 1))[:-1]
+    def from_each(places: Places, weights: Array) -> Array:
+        return np.cumsum(sums_by(places, weights, len(ages) + 1))[:-1]
 
     # A record is surely at risk from `entered` up to `first`, and fails before `last`.
     first = np.searchsorted(ages, records.low, "right") - records.is_exact
     last = np.searchsorted(ages, records.high, "right")
     entered = np.minimum(np.searchsorted(ages, records.entry, "right"), first)
     surely = from_each(entered, records.count) - from_each(first, records.count)
-    first, last, count = (x[records.is_failure] for x in (first, last, records.count))
+    failed = records.is_failure
+    first, last, count = first[failed], last[failed], records.count[failed]
 
     hazards = 1 / np.arange(len(ages) + 1.0, 1, -1)
     for _ in range(_MOST_ITERATIONS):
         alive = np.concatenate([[1], np.cumprod(1 - hazards)])
         weights = count / np.maximum(alive[first] - alive[last], 1e-300)
         within = _covering(first, last, weights, len(ages))
-        at_risk = surely + within * alive[:-1] - _covering(first, last, weights * alive[last], len(ages))
+        at_risk = (
+            surely + within * alive[:-1] - _covering(first, last, weights * alive[last], len(ages))
+        )
         failures = within * alive[:-1] * hazards
         before, hazards = hazards, np.clip(failures / (np.maximum(at_risk, failures) + 1), 0, 1)
         if np.abs(hazards - before).max() < 1e-9:
@@ -59,9 +62,9 @@ def _hazards(records: Records, ages: Array) -> Array:
     return hazards
 
 
-def _covering(first: Array, last: Array, weights: Array, size: int) -> Array:
+def _covering(first: Places, last: Places, weights: Array, size: int) -> Array:
     """For each age, the sum of the weights of the records that may have failed at it."""
-    steps = np.bincount(first, weights, size + 1) - np.bincount(last, weights, size + 1)
+    steps = sums_by(first, weights, size + 1) - sums_by(last, weights, size + 1)
     return np.cumsum(steps)[:-1]
 
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from overhaul.lives.fit import Z, Fit, NoFit, fit_law
+from overhaul.errors import StudyError, unknown
+from overhaul.lives.fit import Fit, NoFit, Z, fit_law
 from overhaul.lives.laws import FAMILIES
+from overhaul.lives.options import LogOptions
 from overhaul.lives.records import Records
 
 _FEW_FAILURES = 10
@@ -20,6 +22,19 @@ class Ranking:
     wears_out: bool
     verdict: str
     warnings: list[str]
+
+    @property
+    def complaint(self) -> str:
+        """Why there is no fit."""
+        reasons = (f"{law} cannot be fitted: {why}" for law, why in self.not_fitted.items())
+        return "; ".join(reasons) or self.verdict
+
+
+def laws_named(names: Collection[str], options: LogOptions) -> tuple[str, ...]:
+    """All that can be fitted, if none is named."""
+    for name in (name for name in names if name.lower() not in FAMILIES):
+        raise StudyError(unknown(name, FAMILIES, "no law that can be fitted"), options.name("law"))
+    return tuple(name.lower() for name in names) or tuple(FAMILIES)
 
 
 def rank_laws(records: Records, laws: Collection[str] = tuple(FAMILIES)) -> Ranking:
@@ -60,7 +75,7 @@ def _wear_out(fits: dict[str, Fit]) -> tuple[bool, str]:
         )
     return False, (
         f"no evidence of wear-out: a constant hazard rate fits (Weibull shape {shape:.3g}, not "
-        "distinct from 1), and with one preventive replacement cannot pay"
+        "distinct from 1); at a constant rate, preventive replacement cannot pay"
     )
 
 

@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul.space import Array
 
+Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
 Record = tuple[float, float, float, float]
+
+
+def sums_by(places: Places, weights: Array, size: int) -> Array:
+    return np.bincount(places, weights, size).astype(float)
 
 
 @dataclass(frozen=True)
@@ -29,14 +36,14 @@ class Records:
         table = np.array(records, dtype=float).reshape(-1, 4)
         distinct, which = np.unique(table[:, :3], axis=0, return_inverse=True)
         low, high, entry = distinct.T
-        return cls(low, high, entry, np.bincount(which.ravel(), table[:, 3], len(distinct)))
+        return cls(low, high, entry, sums_by(which.ravel(), table[:, 3], len(distinct)))
 
     @cached_property
-    def is_failure(self) -> Array:
+    def is_failure(self) -> Mask:
         return np.isfinite(self.high)
 
     @cached_property
-    def is_exact(self) -> Array:
+    def is_exact(self) -> Mask:
         return self.low == self.high
 
     @property
@@ -53,7 +60,7 @@ class Records:
         """The time that all units together were watched."""
         return float(self.count @ (self.middle - self.entry))
 
-    def number(self, chosen: Array) -> int:
+    def number(self, chosen: Mask) -> int:
         return round(self.count[chosen].sum())
 
     def divided_by(self, scale: float) -> "Records":

@@ -4,9 +4,8 @@ import difflib
 from collections.abc import Sequence
 
 from overhaul.lives.outcomes import looks_like_outcomes
-from overhaul.tables.dates import readings
+from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import Vocabulary, heading_of
-from overhaul.tables.numbers import is_number
 from overhaul.tables.table import Table
 
 COUNTERS = ("cycles", "km", "miles", "mileage", "kilometres", "kilometers", "starts", "landings")
@@ -79,7 +78,7 @@ class LogTitles(Vocabulary):
     def roles_of(self, title: str, cells: Sequence[str] = ()) -> list[str]:
         heading = heading_of(title)
         sample = [cell for cell in cells if cell][:200]
-        has_dates = any(map(readings, sample)) and not all(map(is_number, sample))
+        has_dates = any(map(looks_like_date, sample))
         undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
         if ends := _ENDS.get(undated) or _ENDS.get(heading.name):
             return list(ends[:1] if has_dates or undated != heading.name or not cells else ends)
@@ -90,8 +89,8 @@ class LogTitles(Vocabulary):
             return ["removed"]
         if heading.whole in ("type", "running", "inservice") and looks_like_outcomes(sample):
             return ["event" if heading.whole == "type" else "censored"]
-        if heading.whole in ("name", "item", "equipment", "n") and len(set(cells)) == len(cells) > 0:
-            return []  # it tells the units apart
+        if heading.whole in ("name", "item", "equipment", "n") and _are_labels(cells):
+            return []
         return [role] if role else []
 
     def is_vague(self, title: str) -> bool:
@@ -105,10 +104,19 @@ class LogTitles(Vocabulary):
         return "a column such as age, time or installed"
 
 
+def _are_labels(cells: Sequence[str]) -> bool:
+    """Whether they only tell the rows apart."""
+    if all(map(str.isdecimal, cells)):
+        return len(cells) > 1 and list(cells) == [str(n) for n in range(1, len(cells) + 1)]
+    return len(set(cells)) == len(cells)
+
+
 def _role_of(title: str) -> str | None:
     heading = heading_of(title)
     if role := _ROLES.get(heading.whole) or _ROLES.get(heading.name):
-        return "age" if role == "installed" and heading.unit and "service" in title.lower() else role
+        return (
+            "age" if role == "installed" and heading.unit and "service" in title.lower() else role
+        )
     undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
     if _ROLES.get(undated) in ("installed", "removed", "entry", "last_good", "found_failed"):
         return _ROLES[undated]
@@ -122,7 +130,7 @@ def _is_measure(word: str) -> bool:
 
 
 def check_unused(table: Table) -> None:
-    """Refuse to leave out a column that may hold entry ages or suspensions: the fit would be off."""
+    """Refuse to leave out a column that may hold entry ages or suspensions."""
     has_events = not {"event", "censored", "failure_date", "found_failed"}.isdisjoint(table.columns)
     open_roles = ["entry"] * ("entry" not in table.columns) + ["event"] * (not has_events)
     for title, cells in table.unused.items():
@@ -141,7 +149,9 @@ def _may_be(role: str, title: str, cells: list[str]) -> bool:
     name, filled = heading_of(title).name, [cell for cell in cells if cell]
     if role == "event" and looks_like_outcomes(filled):
         return True
-    if role == "entry" and not all(cell[0].isdigit() or readings(cell) for cell in filled[:200]):
+    if role == "entry" and not all(
+        cell[0].isdigit() or looks_like_date(cell) for cell in filled[:200]
+    ):
         return False
     kin = ("event", "censored") if role == "event" else ("entry",)
     spellings = [spelling for spelling, its_role in _PLAIN_ROLES.items() if its_role in kin]

@@ -117,7 +117,9 @@ def reading(source: Source, overrides: Sequence[str], at: Settings | None) -> It
     located = source if isinstance(source, Mapping) else locate(source)
     try:
         with _collector_paused():
-            problem = _assemble(located, overrides, at or {})
+            composed = compose(located, overrides, OPTIONS)
+            with composed.files.blaming_rows():
+                problem = _assemble(composed, at or {})
         named = () if isinstance(source, Mapping) else (Path(source).name, *overrides)
         yield replace(problem, given=named)
     except StudyError as error:
@@ -139,8 +141,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Settings) -> Problem:
-    composed = compose(source, overrides, OPTIONS)
+def _assemble(composed: Composed, at: Settings) -> Problem:
     content = composed.content
     numbers = calculator(content, at)
     study, at = Study.checked(content, calculator=numbers), numbers.durations.settings()
@@ -161,7 +162,8 @@ def _assemble(source: Path | Mapping[str, Any], overrides: Sequence[str], at: Se
         scenario, _, plain = name.rpartition(".")
         if scenario in variants and plain in variants[scenario].scope.names:
             used.update(names_in(variants[scenario].scope.meaning_of(plain)))
-    warnings = list(dict.fromkeys(text for v in variants.values() for text in v.warnings))
+    noted = (text for variant in variants.values() for text in variant.warnings)
+    warnings = list(dict.fromkeys([*composed.files.warnings, *noted]))
     if dropped := [name for name in main.variables if name not in used]:
         warnings.append(f"left out, since nothing uses them: the variables {', '.join(dropped)}")
     if idle := _idle_parameters(study, composed, variants):

@@ -12,6 +12,7 @@ from overhaul.report.events import trace_lines
 from overhaul.report.figures import printable, setting, settings
 from overhaul.report.front_text import front_lines
 from overhaul.report.influence_text import sensitivity_lines, uncertainty_lines
+from overhaul.report.lives import life_lines
 from overhaul.report.saving import saving_lines
 from overhaul.report.tables import (
     aligned,
@@ -35,6 +36,7 @@ from overhaul.results import (
     Trace,
 )
 from overhaul.results.comparison import Comparison
+from overhaul.results.lives import LifeFits
 from overhaul.results.started import Started
 
 _MOST_MEASURES = 40
@@ -54,6 +56,7 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
         Checked: _check,
         Trace: _trace,
         Started: _started,
+        LifeFits: life_lines,
     }
     return printable("\n".join(writers[type(result)](result)))
 

@@ -17,6 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from overhaul.errors import StudyError, unknown
 from overhaul.shipped import shipped_studies
+from overhaul.study.data_files import DataFiles, in_full
 from overhaul.study.interpolation import interpolated
 from overhaul.study.merging import in_british, merged
 from overhaul.study.overrides import overridden, parse_override
@@ -36,6 +37,7 @@ class Composed:
     repository: Repository
     words: frozenset[str]
     """Every name that a value mentions, also inside `${...}`."""
+    files: DataFiles
 
 
 def locate(study: str | os.PathLike[str]) -> Path:
@@ -65,20 +67,27 @@ def compose(
     choices = [override for override in parsed if _chooses_option(override, repository)]
     pieces = _in_order(_pieces(repository, choices), repository, choices)
     content = repository.with_family(_merge_pieces(repository, pieces, design_options))
-    for override in parsed:
+    included = (repository.path_of(name) for name, package in pieces if not package)
+    folders = (*dict.fromkeys([folder, *(file.absolute().parent for file in included if file)]),)
+    files = DataFiles(folders)
+    # Overrides of components come last, since others may choose the table that lists them.
+    for override in sorted(parsed, key=_is_of_components):
         if not any(override is choice for choice in choices):
-            content = overridden(content, override)
+            content = files.with_parts(content) if _is_of_components(override) else content
+            content = overridden(in_full(content), override)
             if override.key_or_group in ("policy", "policy.family"):
                 content = repository.with_family(content)
     if any(key.partition("/")[0] == "hydra" for key in content):
         raise StudyError(NO_HYDRA_KEYS, "hydra")
-    content = {"name": path.stem if path else "study"} | in_british(content)
-    included = (repository.path_of(name) for name, package in pieces if not package)
-    folders = dict.fromkeys([folder, *(file.absolute().parent for file in included if file)])
+    content = files.with_parts({"name": path.stem if path else "study"} | in_british(content))
     resolved = interpolated(content)
     if resolved.get("policy") != content.get("policy"):  # a reference may have named a family
         resolved = repository.with_family(resolved)
-    return Composed(resolved, tuple(folders), repository, words_in(content))
+    return Composed(files.with_fits(resolved), folders, repository, words_in(content), files)
+
+
+def _is_of_components(override: Override) -> bool:
+    return f"{override.key_or_group}.".startswith("system.components.")
 
 
 def words_in(tree: Any) -> frozenset[str]:

@@ -38,6 +38,7 @@ _ALSO: dict[tuple[str, str], Schema] = {
         "examples": ["cycle", "failure"],
     },
     ("Law", "fixed"): {"type": ["object"], "properties": {"value": {"type": _SCALAR}}},
+    ("Life", "fixed"): {"type": ["object"], "properties": {"value": {"type": _SCALAR}}},
     ("Job", "time"): {"examples": ["longest"]},
     ("Objective", "per_history"): {"type": ["boolean"]},
 }

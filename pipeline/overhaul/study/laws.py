@@ -1,6 +1,6 @@
 """The schema of a distribution: a number, or `{kind: {named parameters}}`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from overhaul.study.expressions import Constant
 from overhaul.study.quantities import (
@@ -15,6 +15,7 @@ from overhaul.study.quantities import (
     Time,
 )
 from overhaul.study.section import Section
+from overhaul.study.sources import FailureLog
 
 ZERO = Quantity(Constant(0))
 
@@ -97,7 +98,7 @@ class Hjorth(Section):
 
 
 class Law(Section):
-    one_of = (
+    one_of: ClassVar[tuple[tuple[str, ...], ...]] = (
         (
             *("exponential", "weibull", "gamma", "lognormal"),
             *("normal", "uniform", "triangular", "hjorth", "fixed"),
@@ -129,6 +130,14 @@ class Law(Section):
         if isinstance(given.get("fixed"), dict) and list(given["fixed"]) == ["value"]:
             return given | {"fixed": given["fixed"]["value"]}
         return given
+
+
+class Life(Law):
+    """A law, which may be fitted to a failure log."""
+
+    one_of = ((*Law.one_of[0], "fit"),)
+    fit: FailureLog | None = None
+    """A failure log; the law that fits it best takes this key's place as the study is read."""
 
 
 class SignedUniform(Section):

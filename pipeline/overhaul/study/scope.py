@@ -101,7 +101,7 @@ class Scope:
 
     def constant(self, quantity: Quantity, key: str) -> float:
         quantity = self.bound(quantity, key)
-        if not isinstance(quantity.node, Constant):
-            raise StudyError(f"cannot depend on the variable {names_in(quantity.node)[0]}", key)
+        if variables := names_in(quantity.node):
+            raise StudyError(f"cannot depend on the variable {variables[0]}", key)
         quantity.check({})
         return quantity.at({})

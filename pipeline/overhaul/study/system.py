@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from overhaul.errors import StudyError
-from overhaul.study.laws import INSTANT, ZERO, Law
+from overhaul.study.laws import INSTANT, ZERO, Law, Life
 from overhaul.study.logistics import Charge, Crew, Discount, InPlace, Pool
 from overhaul.study.mission import Mission
 from overhaul.study.quantities import (
@@ -24,6 +24,7 @@ from overhaul.study.quantities import (
     Time,
 )
 from overhaul.study.section import Section, Texts
+from overhaul.study.sources import PartsList
 from overhaul.study.structure import Structure
 
 
@@ -121,7 +122,7 @@ class Job(Task):
 class Component(Section):
     count: Count = ONE
     """The number of independent copies."""
-    life: Law
+    life: Life
     """The law of the operating age at which a new unit fails, in time units."""
     hidden: bool = False
     """Whether a failure goes unnoticed until something finds it."""
@@ -169,8 +170,10 @@ class Shock(Section):
 
 
 class System(Section):
-    components: dict[str, Component]
+    components: dict[str, Component] = {}
     """What the system is made of, by name."""
+    components_from: PartsList | None = None
+    """A table with a row for each component; `components` adds to its rows and amends them."""
     structure: Structure | None = None
     """When the system works; by default all components are in series."""
     suspend: bool = False

@@ -20,6 +20,7 @@ _DATE = re.compile(
     )?""",
     re.VERBOSE | re.ASCII,
 )
+_SHAPE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b")
 _CENTURY_TURNS = 69  # as POSIX reads a year of two digits
 
 
@@ -36,6 +37,11 @@ def readings(text: str) -> dict[str, float]:
     if valid and (len(a) == 4 or not (a + b).isdecimal()):
         return dict.fromkeys(ORDERS, next(iter(valid.values())))
     return valid
+
+
+def looks_like_date(text: str) -> bool:
+    """As 30 February does too; a number does not."""
+    return not text.isdecimal() and bool(readings(text) or _SHAPE.match(text))
 
 
 def likely_orders(texts: set[str], orders: list[str]) -> list[str]:

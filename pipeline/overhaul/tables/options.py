@@ -5,6 +5,8 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from overhaul.errors import StudyError
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
@@ -15,6 +17,10 @@ class TableOptions:
     ignore: Sequence[str] = ()
     key: str = ""
     """Where the study gives these options. Empty on the command line."""
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise StudyError(f"must be . or , and not {self.decimal!r}", self.name("decimal"))
 
     def name(self, option: str) -> str:
         if self.key:

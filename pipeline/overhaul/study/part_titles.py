@@ -1,0 +1,152 @@
+"""The columns of a parts list: the titles that people give them, and the key that each sets."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from overhaul.tables.headings import Vocabulary, heading_of
+
+Kind = Literal["time", "rate", "price", "price_per_time", "number", "truth", "word"]
+LIFE_PARAMETERS: dict[str, Kind] = {
+    **dict.fromkeys(("scale", "location", "mean", "sd", "low", "mode", "high"), "time"),
+    **dict.fromkeys(("shape", "mu", "sigma", "slope"), "number"),
+    **dict.fromkeys(("rate", "decay"), "rate"),
+}
+_OF_COMPONENT: dict[str, Kind] = {
+    "count": "number",
+    "hidden": "truth",
+    "starting_age": "time",
+    "hazard_factor": "number",
+    **dict.fromkeys(("downtime_cost", "spare_wait_cost", "crew_wait_cost"), "price_per_time"),
+}
+_OF_TASK: dict[str, Kind] = {
+    "cost": "price",
+    "time": "time",
+    "effect": "word",
+    "cost_per_time": "price_per_time",
+    "priority": "number",
+    "in_place": "number",
+}
+_TASKS = {
+    "corrective": "corrective, corrective maintenance, cm, repair, failure, breakdown, unplanned",
+    "preventive": "preventive, preventative, preventive maintenance, pm, planned, scheduled",
+    "inspection": "inspection",
+    "minimal_repair": "minimal repair",
+    "opportunistic_inspection": "opportunistic inspection",
+}
+_TITLES = {
+    "name": "component, component name, part, part name",
+    "count": "quantity, qty, copies, number of units, no of units",
+    "life": "lifetime, failure log",
+    "law": "distribution, dist, life distribution, failure distribution, life law",
+    "scale": "eta, η, characteristic life, weibull scale, weibull eta, scale parameter, life scale",
+    "shape": "beta, β, weibull shape, weibull beta, shape parameter, life shape",
+    "location": "weibull location, location parameter, failure free time",
+    "mean": """mtbf, mttf, mean life, mean lifetime, life mean, mean time to failure,
+        mean time between failures""",
+    "sd": "std, std dev, stdev, standard deviation, life sd",
+    "rate": "failure rate, lambda, λ, hazard rate, failures",
+    "low": "min life, minimum life",
+    "mode": "most likely life",
+    "high": "max life, maximum life",
+    "mttr": "mean repair time, mean time to repair",
+    "hidden": "hidden failure, is hidden",
+    "starting_age": "age, current age, initial age, present age",
+    "corrective_time": "time to repair",
+}
+# These may well be about something else: a place, or a failure mode.
+_NOT_BY_NAME = ("location", "mode")
+_VAGUE = {"name": "item, equipment, tag, asset, id", "count": "units, number, n"}
+_REMARKS = """description, note, notes, comment, comments, remark, remarks, supplier, vendor,
+    manufacturer, make, model, part number, part no, serial, serial number, location, source,
+    reference, failure mode, function"""
+ROLES: dict[str, Kind] = {
+    "name": "word",
+    "life": "time",
+    "law": "word",
+    **LIFE_PARAMETERS,
+    "mttr": "time",
+    **_OF_COMPONENT,
+    **{f"{task}_{key}": kind for task in _TASKS for key, kind in _OF_TASK.items()},
+}
+_TASK_KEY = re.compile(rf"tasks\.([^.]+)\.({'|'.join(_OF_TASK)})", re.IGNORECASE)
+_LIFE_KEY = re.compile(rf"life\.(\w+)\.({'|'.join(LIFE_PARAMETERS)})", re.IGNORECASE)
+
+
+def _by_title(titles: dict[str, str]) -> dict[str, str]:
+    return {heading_of(x).whole: role for role, text in titles.items() for x in text.split(",")}
+
+
+def _task_titles(task: str, key: str) -> str:
+    words = (key, "duration") if key == "time" else (key,)
+    names = _TASKS[task].split(", ")
+    forms = ("{name} {word}", "{word} {name}", "{word} of {name}", "{word} per {name}")
+    titles = (form.format(name=x, word=word) for x in names for word in words for form in forms)
+    return ",".join(title for title in titles if "time" not in title or "failure" not in title)
+
+
+_VAGUE_ROLES = _by_title(_VAGUE)
+_ROLES = (
+    _by_title({role: role for role in ROLES if role not in _NOT_BY_NAME})
+    | _by_title({f"{t}_{key}": _task_titles(t, key) for t in _TASKS for key in _OF_TASK})
+    | _by_title(_TITLES)
+    | _VAGUE_ROLES
+)
+
+
+class PartTitles(Vocabulary):
+    def __init__(self) -> None:
+        super().__init__(list(ROLES))
+
+    def roles_of(self, title: str, cells: Sequence[str] = ()) -> list[str]:
+        bare = re.sub(r"\s*[(\[].*", "", title)
+        if task := _TASK_KEY.fullmatch(bare):
+            name = task[1].lower() if task[1].lower() in _TASKS else task[1]
+            return [
+                f"{name}_{task[2].lower()}" if name in _TASKS else f"tasks.{name}.{task[2].lower()}"
+            ]
+        if life := _LIFE_KEY.fullmatch(bare):
+            return [f"life.{life[1].lower()}.{life[2].lower()}"]
+        heading = heading_of(title)
+        role = _ROLES.get(heading.whole) or _ROLES.get(heading.name)
+        if heading.is_rate and role and role.endswith("_cost") and ROLES[role] == "price":
+            role += "_per_time"
+        if heading.whole == "mode" and all(cell[:1].isdigit() for cell in cells if cell):
+            role = "mode"
+        if heading.words[-1:] in (("hours",), ("days",)) and f"{heading.name}time" in _ROLES:
+            role = role or _ROLES[f"{heading.name}time"]  # as in `repair hours`
+        return [role] if role else []
+
+    def is_vague(self, title: str) -> bool:
+        return heading_of(title).whole in _VAGUE_ROLES
+
+    def suffices(self, roles: Sequence[str]) -> bool:
+        return "name" in roles and not {"name", "starting_age", "count"}.issuperset(roles)
+
+    def has(self, role: str) -> bool:
+        return role in ROLES or self.roles_of(role) == [role]
+
+    @property
+    def expected(self) -> str:
+        return "columns such as name, mtbf and repair cost"
+
+
+def kind_of(role: str) -> Kind:
+    key = role.rpartition(".")[2]
+    return ROLES[role] if role in ROLES else (_OF_TASK | LIFE_PARAMETERS)[key]
+
+
+def path_of(role: str) -> tuple[str, ...]:
+    """The key of a component that a role sets, unless it is a bare parameter of the life."""
+    if role == "mttr":
+        return "tasks", "corrective", "time", "exponential", "mean"
+    for task in _TASKS:
+        if role.startswith(f"{task}_"):
+            return "tasks", task, role.removeprefix(f"{task}_")
+    return tuple(role.split("."))
+
+
+def is_remark(title: str) -> bool:
+    """Whether a column plainly holds nothing for the model."""
+    whole = heading_of(title).whole
+    return whole in _VAGUE_ROLES or whole in _by_title({"": _REMARKS})

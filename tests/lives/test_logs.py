@@ -1,0 +1,153 @@
+"""A failure log gives the same records however it is laid out, or a message with the way out."""
+
+import datetime
+import math
+
+import pytest
+
+from overhaul.errors import StudyError
+from overhaul.lives.log import read_log
+from overhaul.lives.options import LogOptions
+from workbooks import save_workbook
+
+INF = math.inf
+# Low, high, entry and count.
+THREE = [(10, 10, 0, 1), (20, INF, 0, 1), (30, 30, 5, 1)]
+
+
+def read(tmp_path, text, **options):
+    (tmp_path / "log.csv").write_text(text.replace("|", "\n"), "utf-8")
+    return read_log(tmp_path / "log.csv", LogOptions(**options))
+
+
+def rows(log, component=None):
+    records = log.components[component]
+    return list(zip(records.low, records.high, records.entry, records.count, strict=True))
+
+
+DATED = "2024-01-15,2024-01-25,failed|2024-01-15,2024-02-04,running|2024-01-10,2024-02-09,failed"
+SINCE = {"since": "2024-01-15"}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("time,event,entry|10,1,0|20,0,0|30,1,5", {}),
+        ("Log of 2024||Entry Age; CENSORED ;TTF|;no;10,0|0;Yes;20|5;NO;30", {}),
+        ("age,censored,left_truncation|10,F,0|20,T,0|30,F,5", {}),
+        ("age,censored,truncated at|10,failed,0|20,suspended,0|30,failed,5", {}),
+        ("Hours to failure,F/S,AgeAtEntry|10,F,0|20,S,0|30,F,5", {}),
+        ("age,Status (0 = failed),entry|10,0,0|20,1,0|30,0,5", {}),
+        ("age,failed,entry|10,x,|20,,|30,X,5", {}),
+        ("age,event,censored,entry|10,1,0,0|20,0,1,0|30,1,0,5", {}),
+        ("age (days),event,entry (h)|10,1,0|480 h,0,0|30,1,120", {}),
+        ("age,event,entry|600,1,0|1200,0,0|1800,1,300", {"age_unit": "min", "time_unit": "h"}),
+        ("age,cens,entry|10,0,0|20,1,0|30,0,5", {"columns": {"censored": "cens"}}),
+        ("age,status,entry|10,2,0|20,1,0|30,2,5", {"failed": ["2"], "suspended": ["1"]}),
+        ("age,failure date,entry|10,2024-01-01,0|20,,0|30,2024-01-01,5", {}),
+        (
+            "Alter,Ausfall,entry|10,ja,|20,nein,|30,ja,5",
+            {"columns": {"age": "alter", "event": "Ausfall"}},
+        ),
+        ("start,stop,event|0,10,1|0,20,0|5,30,1", {"columns": {"entry": "start", "age": "stop"}}),
+        (f"Installed,Removed,Status|{DATED}", SINCE),
+        (f"Start date,End date,Event|{DATED}", SINCE),
+        (
+            "Date installed,Failed,Observed from|15/01/24,25/01/24,|20/01/24,,01/01/20|"
+            "10/01/24,09/02/24,15/01/24",
+            {"until": "2024-02-09"},
+        ),
+        (
+            "commissioned;failure date;removal date|01/15/2024;01/25/2024;|Jan 15, 2024;-;"
+            "02/04/2024|01/10/2024;02/09/2024;02/11/2024",
+            SINCE,
+        ),
+        ("installed (h),removed (h),event,entry|100,110,1,0|7,27,0,0|0,30,1,5", {}),
+    ],
+)
+def test_ways_to_keep_one_log(tmp_path, text, options):
+    assert rows(read(tmp_path, text, **options)) == THREE
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lower,upper,qty|,4,2|4,8,1|4,8,2|6,6,1|8,inf,5",
+        "age,last good,status,count|4,,left,2|8,4,failed,3|6,,failed,1|8,,ok,5",
+        "installed,last seen ok,found failed,n|2024-01-01,,2024-01-05,2|"
+        "2024-01-01,2024-01-05,2024-01-09,3|2024-01-01,2024-01-07,2024-01-07,1|"
+        "2024-01-01,2024-01-09,,5",
+    ],
+)
+def test_failures_between_inspections(tmp_path, text):
+    assert rows(read(tmp_path, text)) == [(0, 4, 0, 2), (4, 8, 0, 3), (6, 6, 0, 1), (8, INF, 0, 5)]
+
+
+def test_date_cells_and_components_in_a_workbook(tmp_path):
+    day = datetime.datetime(2024, 3, 4)
+    sheet = [["Part", "Installed", "Failed on"], ["Pump", day, day.replace(day=5, hour=12)]]
+    sheet += [["pump ", day, None], ["fan", day.date(), "2024-03-05"]]
+    path = save_workbook(tmp_path / "log.xlsx", Parts=[["Part", "Cost"], ["fan", 3]], Log=sheet)
+    log = read_log(path, LogOptions(until="2024-03-07", time_unit="hour"))
+    assert rows(log, "Pump") == [(36, 36, 0, 1), (72, INF, 0, 1)]
+    assert rows(log, "fan") == [(24, 24, 0, 1)]
+    assert log.warnings == ["log.xlsx: these sheets are not used: 'Parts'"]
+
+
+def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
+    log = read(tmp_path, "age,site,seit|0,north,0|4,south,1|9,east,3")
+    assert rows(log)[0] == (0, 4, 0, 1)
+    said = " ".join(log.warnings)
+    for words in ("not used: 'site', 'seit'", "age 0", "taken as a failure", "entry=seit"):
+        assert words in said
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,age|1,2", "line 1: 'time' and 'age' could each be .* --column age=time"),
+        ("start,stop|1,2", "'start' could be 'installed' or 'entry' or 'last_good'"),
+        ("time,enrty|5,2", "'enrty' may say when watching began; .* --column entry=enrty"),
+        ("time,trunc_yrs_obs|5,2", "may say when watching began"),
+        ("time,kaputt|5,1|6,0", "'kaputt' may say which units failed; .* --ignore kaputt"),
+        ("time,censor|5,1", "could be a failure or a suspension; .* --column censored=censor"),
+        ("time,event,censored|5,1,1", "line 2: 'event' and 'censored' disagree"),
+        ("time,status|5,replaced", "line 2, column status: is 'replaced' .* --failed replaced"),
+        ("time,status|5,1|6,", "line 3, column status: is empty"),
+        ("time,event|,1", "line 2, column time: is a failure, but lacks the age"),
+        ("time,event|,0", "line 2, column time: is empty"),
+        ("time|-5", "line 2, column time: '-5' is negative"),
+        ("time,entry|5,6", "line 2, column entry: ends at the age 5, before watching began"),
+        ("time|5|6 months", "line 2, column time: '5' has no unit, as others have"),
+        ("lower,upper|5,4", "line 2, column lower: is after the end of the record"),
+        ("part,time|,5", "line 2, column part: is empty"),
+        (
+            "installed,failed|03/04/2024,05/06/2024",
+            "ambiguous; use --date-order dmy for 2024-04-03",
+        ),
+        ("installed,failed|13/04/2024,05/26/2024", "'05/26/2024' is no date in the order dmy"),
+        ("installed,failed|2024-03-04,2024-02-30", "column failed: '2024-02-30' is not a date"),
+        ("installed,failed|2024-03-04,2024-03-03", "is before the installation"),
+        ("installed,failure date|2024-03-04,", "line 2: has no end.* --until YYYY-MM-DD"),
+        ("installed,removed|45000,45100", "holds numbers without a unit.* --age-unit day"),
+        ("hours,installed,removed|5,2024-03-04,2024-03-05", "--column age=hours or --ignore hours"),
+        ("Alter;Zustand|12;failed", "line 1: expected a header with a column such as age"),
+    ],
+)
+def test_doubts_and_slips(tmp_path, text, message):
+    with pytest.raises(StudyError, match=f"log.csv: .*{message}"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("time|5", {"until": "2024-01-01"}, "--until: needs a column of installation dates"),
+        ("age (km)|5", {"time_unit": "hour"}, "is in 'km', no unit of time"),
+        ("age (h)|5", {"key": "fit"}, "has ages in hours, so time_unit must be one of"),
+        (f"installed,removed,event|{DATED}", {"until": "2024-02-01"}, "line 3: is later than"),
+    ],
+)
+def test_options_that_do_not_suit_the_file(tmp_path, text, options, message):
+    with pytest.raises(StudyError, match=message):
+        read(tmp_path, text, **options)

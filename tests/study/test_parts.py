@@ -1,0 +1,121 @@
+"""A parts list gives the components that the study file would, or names the cell at fault."""
+
+import math
+
+import pytest
+
+from overhaul.problem.problem import reading
+from study_cases import refusal
+from workbooks import save_workbook
+
+PUMP = {
+    "count": 2,
+    "life": {"weibull": {"scale": 48, "shape": 2.5}},
+    "tasks": {"corrective": {"cost": 1200, "time": {"exponential": {"mean": 1.5}}}},
+}
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def with_table(text, **system):
+        (tmp_path / "parts.csv").write_text(text.replace("|", "\n"), "utf-8")
+        return {
+            "time_unit": "hour",
+            "system": {"components_from": "parts.csv"} | system,
+            "simulation": {"horizon": 100},
+        }
+
+    return with_table
+
+
+def components(study, *overrides):
+    with reading(study, overrides, {}) as problem:
+        return problem.content["system"]["components"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,count,scale,shape,corrective_cost,mttr|pump,2,48,2.5,1200,1.5",
+        "Parts||Part;Qty;Eta (days);Beta;Repair cost (€);MTTR [min]|pump;2;2;2,5;1 200 €;90",
+        "Tag,Units,Distribution,Weibull shape,scale_days,Cost of failure,MTTR|"
+        'pump,2,Weibull,2.5,2,"$1,200",1.5',
+        "component,count,life,tasks.corrective.cost,mttr|"
+        'pump,2,"{weibull: {scale: 48, shape: 2.5}}",1200,1.5',
+        "name,count,life.weibull.scale,life.weibull.shape,cm cost,mttr,pm cost|"
+        "pump,2,48,2.5,1200,1.5,-",
+    ],
+)
+def test_ways_to_list_one_part(study, text):
+    assert components(study(text)) == {"pump": PUMP}
+
+
+def test_laws_follow_from_the_cells_that_are_filled(study):
+    text = "name,law,MTBF,failure rate (per year),shape,sd|"
+    text += "a,,100,,,|b,,,876,,|c,,100,,2,|d,Log-normal,9,,,3"
+    assert [part["life"] for part in components(study(text)).values()] == [
+        {"exponential": {"mean": 100}},
+        {"exponential": {"rate": 0.1}},
+        {"weibull": {"scale": pytest.approx(200 / math.sqrt(math.pi)), "shape": 2}},
+        {"lognormal": {"mean": 9, "sd": 3}},
+    ]
+
+
+def test_cells_take_durations_and_parameters(study):
+    listed = study("name;mtbf;repair time;repair cost;hidden|a;1,5 days;1 h 30 min;2 * price;No")
+    a = {"life": {"exponential": {"mean": 36}}, "tasks": {"corrective": {"time": 1.5}}}
+    typed = listed | {"system": {"components": {"a": a}}}
+    with reading(listed, ["+parameters.price=4"], {}) as one, reading(typed, [], {}) as other:
+        assert one.physics == other.physics
+        assert one.warnings == []
+
+
+def test_the_study_and_its_overrides_amend_the_rows(study, tmp_path):
+    rows = [["name", "mtbf", "Notes"], ["a", 5, "old"], ["b", 6], ["c", 7]]
+    save_workbook(tmp_path / "parts.xlsx", Old=rows[:2], New=rows)
+    overrides = ["system.components.a.count=3", "system.components_from=parts.xlsx"]
+    overrides += ["system.components_from={sheet: New, common: {starting_age: 1}}"]
+    given = study("", components={"b": {"life": 9}, "c": None, "d": {"life": 2}})
+    with reading(given, overrides, {}) as problem:
+        assert problem.content["system"] == {
+            "components": {
+                "a": {"starting_age": 1, "life": {"exponential": {"mean": 5}}, "count": 3},
+                "b": {"starting_age": 1, "life": 9},
+                "d": {"life": 2},
+            }
+        }
+        assert problem.warnings[0] == "parts.xlsx: these columns are not used: 'Notes'"
+        assert "stay failed until a rule reaches them: a, b" in problem.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,eta,beta|a,1,2|b,-1,2", "line 3, column eta: must be above 0"),
+        ("name,mtbf,repair cost|a,1,prize", "line 2, column repair cost: 'prize' is unknown"),
+        ("name,mtbf,repair cost|a,1,2 days", "line 2, column repair cost: must be a price"),
+        ("name,eta,beta|a,1,", "line 2: life.weibull.shape: is missing"),
+        ("name,mtbf|a,", "line 2: life: is missing"),
+        ("name,mtbf|a,1|a,2", "line 3, column name: 'a' is on line 2 too"),
+        ("name,mtbf|P.1,1", "line 2, column name: 'P.1' cannot be a name"),
+        ("name,mtbf,repiar cost|a,1,2", 'system.components_from.ignore: "repiar cost"'),
+        ("name,mtbf,mttf|a,1,2", "as with system.components_from.columns.mean: mtbf"),
+        ("name,life|a,5000", "column life: could be a mean or a fixed life"),
+        ("name,mean,sd|a,5,1", "line 2: mean and sd imply no one law"),
+        ("name,law,beta,eta|a,gamma,2,5", "is Weibull's, but the law is gamma"),
+        ("name,mtbf (km)|a,5", "'km' is neither a unit of time nor the study's time_unit"),
+        ("name,mtbf,pm cost,cm cost|a,1,$5,€6", "is in €, and other prices in $"),
+        ("name,mtbf,mttr,repair time|a,1,2,3", "gives tasks.corrective.time, as another column"),
+    ],
+)
+def test_the_cell_at_fault_is_named(study, text, message):
+    said = refusal(study(text))
+    assert said.startswith("parts.csv: ")
+    assert message in said
+
+
+def test_a_fault_of_the_study_is_not_blamed_on_the_table(study):
+    said = refusal(study("name,mtbf|a,1"), "system.components.a.life.exponential.mean=-1")
+    assert said.startswith("system.components.a.life.exponential.mean: must be")
