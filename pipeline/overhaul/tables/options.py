@@ -5,17 +5,22 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from overhaul.errors import StudyError
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
     sheet: str | None = None
     decimal: str | None = None
-    date_order: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """The title of the column that has each role."""
     ignore: Sequence[str] = ()
     key: str = ""
     """Where the study gives these options. Empty on the command line."""
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise StudyError(f"must be . or , and not {self.decimal!r}", self.name("decimal"))
 
     def name(self, option: str) -> str:
         if self.key:
