@@ -38,9 +38,12 @@ def front_rows(result: Result) -> Rows:
 def _value(result: Result, chosen: ChosenPoint, name: str) -> str:
     if chosen.measures:
         return estimate_text(chosen.measures[name])
-    equation = result.equations.get(name)
-    value = chosen.predicted[name]
-    return figure(value, equation.cross_validation_error) if equation else f"{value:.5g}"
+    if equation := result.equations.get(name):
+        return figure(chosen.predicted[name], equation.cross_validation_error)
+    # With no error known, just the digits that tell the points apart.
+    assert result.front is not None
+    values = [known.predicted[name] for known in result.front.points]
+    return figure(chosen.predicted[name], (max(values) - min(values)) / 25)
 
 
 def _remarks(chosen: ChosenPoint) -> str:
