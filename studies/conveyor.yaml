@@ -4,8 +4,8 @@ description: When to replace a conveyor's parts, from a parts list and a failure
 time_unit: day
 
 variables:
-  belt_age: {low: 3 months, high: 2 years}
-  bearing_age: {low: 3 months, high: 3 years}
+  belt_age: {low: 3 months, high: 2 years, present: 18 months}
+  bearing_age: {low: 3 months, high: 3 years, present: 2 years}
 
 system:
   components_from:

@@ -52,7 +52,7 @@ def _likely_encodings(raw: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return (encoding,)
-    if b"\0" in raw:
+    if raw.count(0) * 20 > len(raw):
         # UTF-16 without a mark: the zero bytes of Latin letters show the byte order.
         return ("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be",)
     return ("utf-8", "cp1252")

@@ -42,6 +42,7 @@ SINCE = {"since": "2024-01-15"}
         ("age,event,censored,entry|10,1,0,0|20,0,1,0|30,1,0,5", {}),
         ("age (days),event,entry (h)|10,1,0|480 h,0,0|30,1,120", {}),
         ("age,event,entry|600,1,0|1200,0,0|1800,1,300", {"age_unit": "min", "time_unit": "h"}),
+        ("age,event,entry|[days],-,h|10,1,0|20,0,0|30,1,120", {}),
         ("age,cens,entry|10,0,0|20,1,0|30,0,5", {"columns": {"censored": "cens"}}),
         ("age,status,entry|10,2,0|20,1,0|30,2,5", {"failed": ["2"], "suspended": ["1"]}),
         ("age,failure date,entry|10,2024-01-01,0|20,,0|30,2024-01-01,5", {}),
@@ -86,7 +87,7 @@ def test_failures_between_inspections(tmp_path, text):
 def test_date_cells_and_components_in_a_workbook(tmp_path):
     day = datetime.datetime(2024, 3, 4)
     sheet = [["Part", "Installed", "Failed on"], ["Pump", day, day.replace(day=5, hour=12)]]
-    sheet += [["pump ", day, None], ["fan", day.date(), "2024-03-05"]]
+    sheet += [["pump. ", day, None], ["fan", day.date(), "2024-03-05"]]
     path = save_workbook(tmp_path / "log.xlsx", Parts=[["Part", "Cost"], ["fan", 3]], Log=sheet)
     log = read_log(path, LogOptions(until="2024-03-07", time_unit="hour"))
     assert rows(log, "Pump") == [(36, 36, 0, 1), (72, INF, 0, 1)]
@@ -120,6 +121,7 @@ def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
         ("time,entry|5,6", "line 2, column entry: ends at the age 5, before watching began"),
         ("time|5|6 months", "line 2, column time: '5' has no unit, as others have"),
         ("lower,upper|5,4", "line 2, column lower: is after the end of the record"),
+        ("unit,time|a,5|Total,5", "line 3: 'Total' marks a row of totals"),
         ("part,time|,5", "line 2, column part: is empty"),
         (
             "installed,failed|03/04/2024,05/06/2024",

@@ -1,6 +1,7 @@
 """A failure log, read into the records of each component."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,7 +37,7 @@ class Log:
         if not names:
             cause = f"no column names components; name one with {options.column('component')}"
             raise StudyError(cause, options.name("component"), str(self.path))
-        for spelling in (fold, lambda name: heading_of(name).whole):
+        for spelling in (_likeness, lambda name: heading_of(name).whole):
             alike = [name for name in names if spelling(name) == spelling(component)]
             if len(alike) == 1:
                 return alike[0]
@@ -46,6 +47,7 @@ class Log:
 
 def read_log(path: Path, options: LogOptions) -> Log:
     table = read_table(path, LogTitles(), options)
+    table.refuse_totals()
     idle = _idle_dates(table, options)
     check_unused(table)
     outcomes, notes = outcomes_of(table, options)
@@ -69,7 +71,7 @@ def read_log(path: Path, options: LogOptions) -> Log:
             if role not in idle or reader.tells(role)
         },
         [*notes, *clock.notes],
-        [*table.left_out(), *(f"{path.name}: {text}" for text in reader.warnings())],
+        [*table.warnings(), *(f"{path.name}: {text}" for text in reader.warnings())],
     )
 
 
@@ -119,7 +121,7 @@ class _Reader:
         name = row.cells.get("component")
         if name == "":
             raise self._table.error("is empty", row.line, "component")
-        return name and self._names.setdefault(fold(name), " ".join(name.split()))
+        return name and self._names.setdefault(_likeness(name), " ".join(name.split()))
 
     def record(self, row: Row, outcome: Outcome | None) -> Record:
         clock, error = self._clock, self._table.error
@@ -242,6 +244,11 @@ class _Reader:
         more = len(lines) - _MOST_ROWS_NAMED
         named = ", ".join(map(self._table.grid.row, lines[:_MOST_ROWS_NAMED]))
         return named + f" and {more:,} more" * (more > 0)
+
+
+def _likeness(name: str) -> str:
+    """The same for the spellings that a name gets from being typed on many days."""
+    return fold(unicodedata.normalize("NFKC", name)).rstrip(".,;")
 
 
 def _may_be_entries(table: Table, cells: list[str]) -> bool:

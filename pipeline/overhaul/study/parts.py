@@ -62,6 +62,7 @@ class Parts:
 
 def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
     table = read_table(path, PartTitles(), options)
+    table.refuse_totals()
     for title, cells in table.unused.items():
         if any(cells) and not is_remark(title):
             raise table.unknown_column(title, [role.replace("_", " ") for role in ROLES])
@@ -82,7 +83,7 @@ def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
             )
             raise table.error(cause, row.line, "name")
         parts[name] = reader.part(row)
-    return Parts(table, parts, table.left_out())
+    return Parts(table, parts, table.warnings())
 
 
 def _parameters(values: dict[str, Any]) -> set[str]:

@@ -7,8 +7,8 @@ from overhaul import limits
 from overhaul.errors import StudyError, unknown
 from overhaul.tables.delimited import DELIMITERS, delimited_grids
 from overhaul.tables.grid import Grid, Record
-from overhaul.tables.headings import Vocabulary, fold
-from overhaul.tables.numbers import is_number
+from overhaul.tables.headings import Vocabulary, fold, heading_of
+from overhaul.tables.numbers import is_currency, is_number
 from overhaul.tables.options import TableOptions
 from overhaul.tables.workbook import is_workbook, workbook_grids
 
@@ -29,7 +29,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
         if options.sheet is not None:
             raise StudyError("is text, which has no sheets", options.name("sheet"), str(path))
         grid, header = _best_header(grids, vocabulary, options)
-        return Found(grid, header, _body(grid, header))
+        return Found(grid, *_with_units(header, _body(grid, header)))
     with workbook_grids(path) as sheets:
         if options.sheet is not None:
             sheets = [_named(sheets, path, options)]
@@ -38,7 +38,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
             raise StudyError("is empty", file=str(path))
         grid, header = _best_header(_only_table(sheets, vocabulary, options), vocabulary, options)
         others = tuple(str(sheet.sheet) for sheet in sheets if sheet is not grid)
-        return Found(grid, header, _body(grid, header), others)
+        return Found(grid, *_with_units(header, _body(grid, header)), others)
 
 
 def _named(sheets: list[Grid], path: Path, options: TableOptions) -> Grid:
@@ -129,6 +129,21 @@ def _body(grid: Grid, header: Record) -> list[Record]:
     if len(titles) * len(body) > limits.TABLE_CELLS:
         raise grid.error(f"has more than the limit of {limits.TABLE_CELLS:,} cells")
     return [(line, cells + [""] * (len(titles) - len(cells))) for line, cells in body]
+
+
+def _with_units(header: Record, body: list[Record]) -> tuple[Record, list[Record]]:
+    """A row of units under the header becomes a part of its titles."""
+    notes = [cell.strip("()[]-– ") for cell in body[0][1]]
+    below = body[1][1] if len(body) > 1 else [""] * len(notes)
+    are_units = (
+        (is_currency(note) or heading_of(f"({note})").unit) and any(map(str.isdigit, value))
+        for note, value in zip(notes, below, strict=True)
+        if note
+    )
+    if not any(notes) or not all(are_units):
+        return header, body
+    titles = [f"{x} ({note})" if note else x for x, note in zip(header[1], notes, strict=True)]
+    return (header[0], titles), body[1:]
 
 
 def _is_like(cells: list[str], values: list[str]) -> bool:

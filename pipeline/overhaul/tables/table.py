@@ -1,5 +1,6 @@
 """A table of named columns, and its cells as numbers, durations and truths."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,8 @@ TRUTHS = {
     **dict.fromkeys(("wahr", "ja", "vrai", "oui", "verdadero", "sí", "waar"), True),
     **dict.fromkeys(("falsch", "nein", "faux", "non", "falso", "onwaar", "nee"), False),
 }
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
+_GARBLED = re.compile("[\x80-\xff]{3}|¨[\xa1-\xff]")  # another code page, as Latin
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +43,8 @@ class Table:
     rows: tuple[Row, ...]
     unused: dict[str, list[str]]
     """The cells of the columns without a role, by title. The caller must speak of them."""
+    first_cells: list[str]
+    """The first that is filled in each row, whatever its column."""
     other_sheets: tuple[str, ...]
 
     def heading(self, column: str) -> Heading:
@@ -105,14 +110,24 @@ class Table:
         cause += f"Give its role with {options.column('ROLE', title)}, or leave it out with "
         return self.error(cause + options.setting("ignore", title), self.header_line)
 
-    def left_out(self) -> list[str]:
-        """Warnings that name all that is not read, unless the user has asked for that."""
+    def warnings(self) -> list[str]:
+        """They name all that is not read, unless the user has asked for that."""
         kinds = {"columns": list(self.unused), "sheets": self.other_sheets}
-        return [
-            f"{self.grid.path.name}: these {kind} are not used: {', '.join(map(repr, names))}"
+        texts = [
+            f"these {kind} are not used: {', '.join(map(repr, names))}"
             for kind, names in kinds.items()
             if names
         ]
+        cells = (text for row in self.rows for text in row.cells.values() if not text.isascii())
+        if garbled := next(filter(_GARBLED.search, cells), None):
+            texts.append(f"if {garbled[:40]!r} is garbled, save the file as UTF-8")
+        return [f"{self.grid.path.name}: {text}" for text in texts]
+
+    def refuse_totals(self) -> None:
+        """A row of sums would pass for one more unit."""
+        for row, first in zip(self.rows, self.first_cells, strict=True):
+            if first.lower().rstrip(":") in _TOTALS:
+                raise self.error(f"{first!r} marks a row of totals; delete it", row.line)
 
     @cached_property
     def _style(self) -> NumberStyle:
@@ -135,6 +150,7 @@ def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Tab
         {role: titles[i] for role, i in positions.items()},
         tuple(rows),
         {titles[i]: [cells[i] for _, cells in found.body] for i in unused},
+        [next(filter(None, cells)) for _, cells in found.body],
         found.other_sheets,
     )
     for row in rows if found.grid.sheet is not None else ():
