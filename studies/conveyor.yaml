@@ -22,7 +22,7 @@ policy:
 
 simulation:
   horizon: 20 years
-  replications: 1000
+  replications: 400
 
 outputs:
   yearly_cost: cost_rate * 1 year

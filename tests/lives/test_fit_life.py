@@ -1,6 +1,7 @@
 """From a failure log to laws, and on to a decision."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from scipy import integrate, optimize, stats
 
 import conveyor_log
 import overhaul
+from overhaul.lives.log import read_log
+from overhaul.lives.options import LogOptions
 from overhaul.model.laws import law_row
 from overhaul.problem.problem import reading
 from overhaul.report.lives import lines_to_paste
@@ -58,6 +61,17 @@ def test_the_example_is_synthetic_and_gives_back_its_laws():
         truths = conveyor_log.LAWS[component.name]
         assert all(low < x < high for x, (low, high) in zip(truths, intervals, strict=True))
     assert [component.wear_out for component in result.components] == [True, True, False]
+
+
+def test_the_tutorial_shows_the_shipped_study():
+    [shown] = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S)
+    assert (ROOT / "studies" / "conveyor.yaml").read_text("utf-8").endswith(shown)
+
+
+def test_a_log_that_begins_late_is_noticed():
+    [warning] = read_log(CONVEYORS, LogOptions(until="2024-12-31")).warnings
+    assert "say when it begins with --since" in warning
+    assert read_log(CONVEYORS, LogOptions(since="2019-01-01", until="2024-12-31")).warnings == []
 
 
 def test_components_with_few_failures_or_none(tmp_path):

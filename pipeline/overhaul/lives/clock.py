@@ -1,6 +1,7 @@
 """The cells of a failure log that hold ages or dates, as ages in one unit."""
 
 import math
+import statistics
 from functools import cached_property
 
 from overhaul import units
@@ -18,6 +19,7 @@ _AGES = ("age", "entry", "last_good", "found_failed")
 _NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "*", "."}
 _NEVER = {"inf", "+inf", "infinity", "∞", "running", "still running", "in service", "not failed"}
 _OLDEST = 1e200
+_ENOUGH_TO_JUDGE = 10
 
 
 class Clock:
@@ -71,6 +73,23 @@ class Clock:
         words = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
         in_doubt = any(len(readings(text)) < len(ORDERS) for text in self._dates)
         return [f"dates are read as {words[self._order]}"] if in_doubt else []
+
+    def late_start(self) -> str | None:
+        """The first date on which a life ends, if that is oddly long after the first began."""
+        if "installed" not in self._dated or self._options.since or "entry" in self._columns:
+            return None
+        ends = [x for x in ("failure_date", "removed", "found_failed") if x in self._dated]
+        lives = [
+            (self._reading(row, "installed"), self._reading(row, column))
+            for row in self._table.rows
+            for column in ends
+            if self.has(row, column)
+        ]
+        if len(lives) < _ENOUGH_TO_JUDGE:
+            return None
+        first_start, first_end = map(min, zip(*lives, strict=True))
+        usual = statistics.median(end - start for start, end in lives)
+        return date_text(first_end) if first_end - first_start > 2 * usual else None
 
     def _since_installation(self, row: Row, reading: float, column: str) -> float:
         table, is_dated = self._table, column in self._dated

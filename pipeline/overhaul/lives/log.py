@@ -163,6 +163,11 @@ class _Reader:
             warnings.append(
                 f"no column tells of suspensions, so every {what} is taken as a failure"
             )
+        if first := self._clock.late_start():
+            warnings.append(
+                f"no life ends before {first}, long after the first began; if the log lacks "
+                f"earlier ones, say when it begins with {options.setting('since', 'YYYY-MM-DD')}"
+            )
         if idle := [table.columns[role] for role in self._idle if not self.tells(role)]:
             warnings.append(f"the ages make these needless: {', '.join(map(repr, idle))}")
         for title, cells in table.unused.items() if "entry" not in table.columns else ():
