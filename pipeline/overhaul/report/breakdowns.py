@@ -10,6 +10,7 @@ from overhaul.problem.goal import Goal
 from overhaul.report.diagram import stopping_alone
 from overhaul.report.evidence import Evidence
 from overhaul.report.figures import duration, figure, plural, rough
+from overhaul.report.opening import period_of, span_of
 from overhaul.report.saving import baseline_name
 from overhaul.results import Result
 
@@ -89,8 +90,11 @@ def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
             yield Bars(title, ranked, note=note)
 
     title = f"{plural(unit).capitalize() if plural(unit) != unit else 'Time'} out of service"
-    yield from bars(f"{title}, in a history", "downtime", _blame(model, result, always, unit))
-    yield from bars("Failures in a history", "failures")
+    span = span_of(goal, result)
+    during = f"over {period_of(goal, span)}" if span else "in a history"
+    down = f"The system itself is down for {duration(optimum.measures['downtime'].mean, unit, 3)}."
+    yield from bars(f"{title} {during}", "downtime", down + _blame(model, result, always))
+    yield from bars(f"Failures {during}", "failures")
     for name, request in model.requests.items():
         if request.chosen in _CAUSES:
             yield from bars(f"{_CAUSES[request.chosen]} ({name})", name)
@@ -110,21 +114,20 @@ def _ranked(values: Mapping[str, Estimate], tags: Mapping[str, str]) -> list[Bar
     return bars
 
 
-def _blame(model: Model, result: Result, stopping: set[str], unit: str) -> str:
+def _blame(model: Model, result: Result, stopping: set[str]) -> str:
     """What follows from the structure: all of a lone component's downtime is the system's."""
     measures = result.optimum.measures
     total = measures["downtime"].mean
-    said = f"The system is down for {duration(total, unit, 3)} in a history."
     if model.system.mission or not total > 0:
-        return said
+        return ""
     if len(stopping) == len(model.system.components):
-        return f"{said} Any one component stops it, so the longest bars are the main causes."
+        return f" Any one component stops it, so the longest bars are the main causes."
     if not stopping:
-        return f"{said} No single unit stops it: that takes several down at once."
+        return f" No single unit stops it: that takes several down at once."
     share = sum(measures[f"{name}.downtime"].mean for name in stopping) / total
     if share > 0.995:
-        return f"{said} Look first to the components that stop it by themselves."
+        return f" Look first to the components that stop it by themselves."
     return (
-        f"{said} Components that stop it by themselves account for at most {share:.0%} of that; "
+        f" Components that stop it by themselves account for at most {share:.0%} of that; "
         "the rest takes several other units down at once."
     )

@@ -177,7 +177,7 @@ class Chart:
 
 
 def scatter_matrix(
-    title: str, axes: Sequence[Axis], layers: Sequence[tuple[str, Array]], cell: int = 120
+    title: str, axes: Sequence[Axis], layers: Sequence[tuple[str, Array]], cell: int = 140
 ) -> Markup:
     """Each quantity against each earlier one. A layer is a style, and a row for each point."""
     left, gap, count = 76, 12, len(axes) - 1
@@ -192,16 +192,16 @@ def scatter_matrix(
                 down = top + side - axes[row].share(table[:, row]) * side
                 dots = "".join(f"M{at}h0" for at in dict.fromkeys(places(across, down, 0)))
                 parts += [f'<path class="{style}" d="{dots}"/>'] if dots else []
-        for value, text in axes[row].ticks(side, 40):
+        for value, text in axes[row].ticks(side, 28):
             down_at = top + side - float(axes[row].share(value)) * side + 4
             parts.append(_text(left - 5, down_at, shortened(text, 8), "end"))
         name = _text(0, 0, shortened(axes[row].label, cell // 7), style="name")
         parts.append(f'<g transform="translate(11 {top + side / 2})rotate(-90)">{name}</g>')
     for column, axis in enumerate(axes[:-1]):
         start = left + column * cell
-        for value, text in axis.ticks(side, 54):
+        for value, text in axis.ticks(side, 40):
             parts.append(_text(start + float(axis.share(value)) * side, bottom + 9, text))
-        parts.append(_text(start + side / 2, bottom + 26, shortened(axis.label, 17), style="name"))
+        parts.append(_text(start + side / 2, bottom + 26, shortened(axis.label, cell // 7), style="name"))
     return picture(title, left + count * cell + gap, bottom + 32, parts)
 
 

@@ -63,10 +63,15 @@ def duration(value: float, unit: str, digits: int = 6) -> str:
 
 def plural(unit: str) -> str:
     """Of the usual words. Any other label stays as the user wrote it."""
-    return f"{unit}s" if unit.rpartition(" ")[2].lower() in _COUNTABLE else unit
+    is_counted = unit.rpartition(" ")[2].lower() in _COUNTABLE and "per" not in unit.split()
+    return f"{unit}s" if is_counted else unit
 
 
 def listed(names: Sequence[str], most: int = 6, last: str = "and") -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def labelled(name: str, units: Mapping[str, str]) -> str:
+    return f"{name} ({plural(units[name])})" if units.get(name) else name

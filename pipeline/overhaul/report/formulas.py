@@ -49,7 +49,7 @@ class Limit:
     @property
     def wording(self) -> str:
         relation = {">=": "≥", "<=": "≤"}.get(self.relation, self.relation)
-        return f"{readable(self.left)} {relation} {readable(self.right)}"
+        return f"{readable(self.left)} {relation}\u00a0{readable(self.right)}"
 
     @property
     def sides(self) -> tuple[Node, Node]:

@@ -35,7 +35,7 @@ def _run(result: Result) -> dict[str, Any]:
     ]
     if result.baseline:
         other = baseline_name(result.baseline).capitalize()
-        header = ["Measure", "Unit", "This policy", other, "Difference, paired"]
+        header = ["Measure", "This policy", other, "Difference, paired"]
         shown.insert(0, [header, *baseline_rows(result)])
     charts = _charts(result.optimum)
     if result.front:

@@ -105,7 +105,7 @@ def _heading(goal: Goal, result: Result, limits: list[Limit]) -> tuple[str, str]
 
 
 def _measure(goal: Goal, result: Result, name: str) -> Tile:
-    estimate, unit = result.optimum.measures.get(name), plural_unit(result.units.get(name, ""))
+    estimate, unit = result.optimum.measures.get(name), plural(result.units.get(name, ""))
     is_own = bool(goal.problem.engine) and name in _LABELS
     label = _LABELS[name] if is_own else goal.objective_text if name == "objective" else name
     if estimate is None:
@@ -118,15 +118,17 @@ def _measure(goal: Goal, result: Result, name: str) -> Tile:
             percent(estimate.mean, estimate.se),
             percent(estimate.half_width, estimate.se),
         )
-    notes = [f"± {spread}"] * (0 < estimate.half_width < math.inf)
+    notes = []
+    if 0 < estimate.half_width < math.inf and not estimate.is_bound:
+        unit = f"± {spread} {unit}".strip()
     if estimate.is_bound:
         value, _, kind = estimate_text(estimate).partition(" (")
         notes = [kind.rstrip(")")]
-    if is_own and (span := _span(goal, result)):
+    if is_own and (span := span_of(goal, result)):
         if name == "cost_rate":
-            notes.append(f"{_times(estimate, span)} over {_period(goal, span)}")
+            notes.append(f"{_times(estimate, span)} over {period_of(goal, span)}")
         elif name != "availability":
-            notes.append(f"over {_period(goal, span)}")
+            notes.append(f"over {period_of(goal, span)}")
     engine = goal.problem.engine
     if engine and engine.model.system.discount and name in ("cost", "cost_rate"):
         notes.append("at present value")
@@ -138,15 +140,15 @@ def _saving(goal: Goal, result: Result) -> Tile:
     assert baseline is not None
     name, standing = baseline.measure, standing_of(baseline)
     amount, share = size_of_saving(baseline)
-    unit = plural_unit(result.units.get(name, ""))
+    unit = plural(result.units.get(name, ""))
     is_money = name in ("cost", "cost_rate")
     good, bad = ("Saving", "Extra cost") if is_money else ("Gain", "Loss")
     label = f"{bad if standing < 0 else good} against {baseline_name(baseline)}"
     there = baseline.measures[name]
     what = "" if is_money else f" in {goal.objective_text if name == 'objective' else name}"
     notes = [f"{amount} {unit}".strip() + f"{what}, from {figure(there.mean, there.se)}"]
-    if standing and name == "cost_rate" and (span := _span(goal, result)):
-        notes.append(f"{_times(baseline.saving, standing * span)} over {_period(goal, span)}")
+    if standing and name == "cost_rate" and (span := span_of(goal, result)):
+        notes.append(f"{_times(baseline.saving, standing * span)} over {period_of(goal, span)}")
     if broken := broken_by(baseline):
         wordings = [limit.wording for limit in limits_of(goal) if limit.text in broken]
         notes.append(f"{baseline_name(baseline)} would break {listed(wordings, 3)}")
@@ -172,24 +174,20 @@ def _limit(result: Result, limit: Limit) -> Tile:
     return Tile(f"Requirement: {limit.wording}", word, "", tuple(notes), verdict)
 
 
-def _span(goal: Goal, result: Result) -> float | None:
+def span_of(goal: Goal, result: Result) -> float | None:
     """The horizon, where every history has the same."""
     span = result.optimum.measures.get("span")
     is_fixed = span and span.se == 0 and not goal.problem.study.simulation.cycle
     return span.mean if span and is_fixed else None
 
 
-def _period(goal: Goal, span: float) -> str:
+def period_of(goal: Goal, span: float) -> str:
     unit = goal.problem.study.time_unit
     return duration(span, unit) if unit else f"a horizon of {rough(span, 6)}"
 
 
 def _times(rate: Estimate, span: float) -> str:
     return figure(rate.mean * span, max(rate.se, abs(rate.mean) / 2000) * abs(span))
-
-
-def plural_unit(unit: str) -> str:
-    return unit if unit.startswith("per ") else plural(unit)
 
 
 def _certainty(goal: Goal, result: Result) -> Iterator[str]:

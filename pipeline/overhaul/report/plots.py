@@ -10,7 +10,7 @@ from markupsafe import Markup
 from overhaul.dataset.estimates import Estimate
 from overhaul.report.charts import Axis, Chart, scatter_matrix
 from overhaul.report.evidence import Simulated
-from overhaul.report.figures import setting
+from overhaul.report.figures import labelled, setting
 from overhaul.results import Distribution, Result
 from overhaul.results.front import Front
 from overhaul.space import Array, Bits, Choice, Space, Variable
@@ -19,10 +19,6 @@ from overhaul.surrogate.surface import Surface
 _MOST_DOTS = 400
 _MOST_VARIABLES = 12
 _MOST_IN_MATRIX, _MOST_MEASURES_IN_MATRIX = 7, 3
-
-
-def labelled(name: str, units: Mapping[str, str]) -> str:
-    return f"{name} ({units[name]})" if units.get(name) else name
 
 
 def fit_charts(surface: Surface) -> list[Chart]:
@@ -77,10 +73,11 @@ def search_charts(result: Result, space: Space, simulated: Simulated, name: str)
     height = Axis.around(labelled(name, result.units), values, [best, reference], log=True)
     ranges = next(iter(result.equations.values())).ranges if result.equations else {}
     optimum = space.encode([result.optimum.point])[0]
+    size = (340, 220) if len(_open(space)) > 2 else (420, 250)
     for column, variable in _open(space)[:_MOST_VARIABLES]:
         places = _places(variable, np.append(simulated.matrix[:, column], optimum[column]))
         across = _axis(variable, places, result.units)
-        chart = Chart(f"{name} against {variable.name}, at every point simulated", across, height)
+        chart = Chart(f"{name} against {variable.name}, at every point simulated", across, height, *size)
         if variable.name in ranges and not isinstance(variable, Bits):
             chart.band(ranges[variable.name], [height.low] * 2, [height.high] * 2, "window")
         chart.level(reference, "limit")
@@ -117,7 +114,7 @@ def front_charts(front: Front, units: Mapping[str, str]) -> Iterator[Chart]:
     chosen = {name: _chosen(front, name) for name in names}
     axes = {n: Axis.around(labelled(n, units), predicted[n], chosen[n], margin=0.08) for n in names}
     for first, second in itertools.combinations(names, 2):
-        size = (460, 290) if len(names) == 2 else (340, 240)
+        size = (420, 270) if len(names) == 2 else (340, 240)
         chart = Chart(f"Pareto front: {first} against {second}", axes[second], axes[first], *size)
         chart.dots(predicted[second], predicted[first], "dots small faint")
         (left, xs, right), (low, ys, high) = chosen[second], chosen[first]

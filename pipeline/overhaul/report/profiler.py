@@ -7,7 +7,7 @@ import numpy as np
 from overhaul.optimise.brief import Finding
 from overhaul.problem.goal import Goal
 from overhaul.problem.relations import larger_and_smaller
-from overhaul.report.figures import printable, setting
+from overhaul.report.figures import plural, printable, setting
 from overhaul.report.formulas import Limit, as_data, in_measures, limits_of, readable
 from overhaul.results import Result
 from overhaul.space import Bits, Choice, Range
@@ -55,7 +55,7 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
         "rows": [
             {
                 "label": printable(label),
-                "unit": result.units.get(label, ""),
+                "unit": plural(result.units.get(label, "")),
                 "formula": as_data(node),
                 "limits": [
                     as_data(x.right) for x in limits if x.left == node and is_known(x.right)
@@ -103,7 +103,7 @@ def _variable(goal: Goal, result: Result, finding: Finding, column: int) -> dict
     """A choice moves over its positions. A schedule has no order, so it stays as it is."""
     variable, surfaces = goal.problem.space.variables[column], finding.surfaces.values()
     best = variable.encode(finding.point[variable.name])
-    described: dict[str, Any] = {"name": variable.name, "unit": result.units.get(variable.name, "")}
+    described: dict[str, Any] = {"name": variable.name, "unit": plural(result.units.get(variable.name, ""))}
     if isinstance(variable, Choice):
         seen = [set(np.rint(surface.choices_seen[column]).tolist()) for surface in surfaces]
         positions = sorted(set.intersection(*seen))

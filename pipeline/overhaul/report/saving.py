@@ -2,7 +2,7 @@
 
 import math
 
-from overhaul.report.figures import listed, percent, settings, with_interval
+from overhaul.report.figures import labelled, listed, percent, settings, with_interval
 from overhaul.report.tables import Rows, aligned, estimate_text
 from overhaul.results import Result
 from overhaul.results.baseline import Baseline
@@ -37,12 +37,11 @@ def broken_by(baseline: Baseline) -> list[str]:
 
 
 def baseline_rows(result: Result) -> Rows:
-    """Name, unit, the optimum's value, the baseline's, and their paired difference."""
+    """Name, the optimum's value, the baseline's, and their paired difference."""
     assert result.baseline is not None
     return [
         [
-            name,
-            result.units.get(name, ""),
+            labelled(name, result.units),
             estimate_text(result.optimum.measures[name]),
             estimate_text(result.baseline.measures[name]),
             "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),

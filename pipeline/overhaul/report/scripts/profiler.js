@@ -61,7 +61,7 @@ function drawSlice(lever, slice, r, y, here) {
   const { variable, column } = lever;
   const room = variable.whole ? 0.5 : 0;
   const x = { ...variable, low: variable.low - room, high: variable.high + room };
-  const size = levers.length > 1 ? [320, 150] : [340, 200];
+  const size = levers.length > 1 ? [lever.width, 125 + lever.width / 12] : [lever.width, 220];
   const chart = chartIn(lever.slices, `${data.rows[r].label} along ${variable.name}`, x, y, ...size);
   const at = (end) => slice.map((sample) => [sample.x, sample.bands[r][end]]);
   if (variable.whole && slice.length <= 25) {
@@ -96,24 +96,30 @@ function drawReadout(here) {
     output.dataset.value = value;
     output.parentNode.querySelector(".spread").textContent = isExact ? "" : `± ${figure(halfWidth, place)}`;
   });
-  const verdicts = section.querySelector(".verdicts");
-  verdicts.replaceChildren();
-  let met = 0;
-  for (const { text, margin } of data.constraints) {
-    const [low, , high] = here.banded(margin);
-    if (low >= 0) met++;
-    else if (high >= 0) add(verdicts, "div", { class: "undecided" }, `At the limit: ${text}`);
-    else add(verdicts, "div", { class: "violated" }, `✗ Breaks ${text}`);
-  }
-  if (met && met === data.constraints.length) {
-    add(verdicts, "div", { class: "met" }, met > 1 ? "✓ Meets the requirements" : `✓ Meets ${data.constraints[0].text}`);
-  }
+  const judged = data.constraints.map(({ text, margin }) => ({ text, band: here.banded(margin) }));
+  const broken = judged.filter(({ band }) => !(band[2] >= 0));
+  const close = judged.filter(({ band }) => !(band[0] >= 0));
+  const [tone, words, some] = broken.length
+    ? ["violated", "✗ Breaks", broken]
+    : close.length
+      ? ["undecided", "At the limit of", close]
+      : ["met", "✓ Meets", judged];
+  const verdict = section.querySelector(".verdict");
+  verdict.className = `verdict ${tone}`;
+  verdict.title = verdict.textContent = some.length ? `${words} ${some.map((x) => x.text).join(", ")}` : "";
+}
+
+// Charts are drawn at the size they are shown, so that their text is as large as the page's.
+function measureWidths() {
+  const across = levers.length > 1 ? 1 : Math.min(data.rows.length, Math.floor(section.clientWidth / 300));
+  for (const lever of levers) lever.width = clamp(lever.input.clientWidth / (across || 1) - 20, 260, 480);
 }
 
 function draw() {
   const here = situationAt(data, current);
   const slices = levers.map(sliceAlong);
   const axes = data.rows.map((_, r) => heightOf(r, slices));
+  measureWidths();
   levers.forEach((lever, n) => {
     const { variable, input, output } = lever;
     const value = current[lever.column];
@@ -137,5 +143,6 @@ for (const { input, variable, column } of levers) {
 }
 const drawContour = contourIn(section, data, move);
 section.querySelector(".readout button").addEventListener("click", reset);
+addEventListener("resize", () => draw());
 section.querySelector(".live").hidden = false;
 reset();
