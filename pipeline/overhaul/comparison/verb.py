@@ -15,6 +15,8 @@ from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
+from overhaul.report.comparison_page import write_comparison_report
+from overhaul.report.repeating import arguments_of
 from overhaul.results import Replications
 from overhaul.results.comparison import Alternative, Case, Comparison
 from overhaul.running import Run
@@ -73,7 +75,7 @@ def compare(
     used = [alternative.result.replications for alternative in ranking]
     goal = next(iter(groups.values()))[0].run.goal
     objectives = list(dict.fromkeys(alternative.result.objective for alternative in ranking))
-    return Comparison(
+    comparison = Comparison(
         name=" and ".join(dict.fromkeys(c.problem.study.name for c in contenders)),
         objective="; ".join(objectives),
         unit=ranking[0].result.units.get(str(goal.objective_name), "") * (len(objectives) == 1),
@@ -84,6 +86,9 @@ def compare(
         report=folder / "comparison.html",
         warnings=list(dict.fromkeys([*warnings, *_passed_on(ranking)])),
     )
+    given = arguments_of(studies, overrides, at, _listed(by, "by"))
+    write_comparison_report(comparison, given, first.study.simulation.seed, provenance.versions())
+    return comparison
 
 
 def _listed(texts: Sequence[str], name: str) -> list[str]:

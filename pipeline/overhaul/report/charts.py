@@ -201,7 +201,9 @@ def scatter_matrix(
         start = left + column * cell
         for value, text in axis.ticks(side, 40):
             parts.append(_text(start + float(axis.share(value)) * side, bottom + 9, text))
-        parts.append(_text(start + side / 2, bottom + 26, shortened(axis.label, cell // 7), style="name"))
+        parts.append(
+            _text(start + side / 2, bottom + 26, shortened(axis.label, cell // 7), style="name")
+        )
     return picture(title, left + count * cell + gap, bottom + 32, parts)
 
 

@@ -14,7 +14,7 @@ from overhaul.report.comparison_text import change_text
 from overhaul.report.figures import labelled, listed, percent, settings, with_interval
 from overhaul.report.opening import Opening, Tile
 from overhaul.report.rendering import render
-from overhaul.report.repeating import command_of, recipe_of
+from overhaul.report.repeating import command_of
 from overhaul.report.tables import estimate_text
 from overhaul.results.comparison import Alternative, Case, Comparison
 
@@ -34,9 +34,9 @@ class Ranking:
 
 
 def write_comparison_report(
-    comparison: Comparison, given: Sequence[str], recipe: dict[str, Any], versions: dict[str, str]
+    comparison: Comparison, given: Sequence[str], seed: int, versions: dict[str, str]
 ) -> None:
-    """`given` are the command's arguments, and `recipe` is that of any one alternative."""
+    """`given` are the command's arguments."""
     charts, options = sweep_charts(comparison)
     page = render(
         "comparison.html",
@@ -47,7 +47,7 @@ def write_comparison_report(
         options=options,
         cases=rankings_of(comparison, is_linked=True),
         command=command_of("compare", given) if given else "",
-        seed=recipe_of(recipe).seed,
+        seed=seed,
         versions=versions,
     )
     write_whole(comparison.report, page)
@@ -134,7 +134,9 @@ def _row(each: Alternative, label: str, first: Alternative, is_linked: bool) -> 
         str(each.rank),
         link.format(each.result.report.name, label) if is_linked else label,
         estimate_text(each.value),
-        "" if each is first else "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
+        ""
+        if each is first
+        else "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
         standing + ", requirements undecided" * (each.optimum.constraints == "undecided"),
         listed(settings(each.optimum.point, {}), 6),
     ]
@@ -156,7 +158,9 @@ def sweep_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
     lines = dict(list(lines.items())[:_SERIES])
 
     def chart(label: str, values: Mapping[str, tuple[float, float, float]]) -> Chart:
-        drawn = Chart(f"{label} against {axis.label}", axis, Axis.around(label, [*values.values()]), 420, 250)
+        drawn = Chart(
+            f"{label} against {axis.label}", axis, Axis.around(label, [*values.values()]), 420, 250
+        )
         for number, line in enumerate(lines.values()):
             rows = [(places[x.label], *values[x.label]) for x in line if x.label in values]
             if rows:
@@ -172,11 +176,17 @@ def sweep_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
         return [], []
     charts = [chart(_measure(comparison), {x.label: _ends(x.value) for x in shown})]
     if len(lines) > 1:
-        charts.append(chart("difference from the best", {x.label: _ends(x.difference) for x in shown}))
+        charts.append(
+            chart("difference from the best", {x.label: _ends(x.difference) for x in shown})
+        )
     points = {each.label: each.optimum.point for each in shown}
     numbers = [n for point in points.values() for n, x in point.items() if not isinstance(x, str)]
     for name in list(dict.fromkeys(numbers))[:_MOST_SETTINGS_DRAWN]:
-        values = {k: (float(p[name]),) * 3 for k, p in points.items() if name in p and not isinstance(p[name], str)}
+        values = {
+            k: (float(p[name]),) * 3
+            for k, p in points.items()
+            if name in p and not isinstance(p[name], str)
+        }
         if name != axis.label:
             charts.append(chart(f"the best {name}", values))
     return charts, list(lines)

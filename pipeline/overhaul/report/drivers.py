@@ -20,7 +20,9 @@ def sensitivity_bars(sensitivity: Mapping[str, Sensitivity]) -> Iterator[Bars]:
                 Bar(variable, tuple((x, f"{max(x, 0):.0%}") for x in (of.total, of.first_order)))
                 for variable, of in list(sobol.shares.items())[:_MOST_BARS]
             ]
-            note = f"From a surface that explains {max(sobol.validation_r2, 0):.0%} of the variation"
+            note = (
+                f"From a surface that explains {max(sobol.validation_r2, 0):.0%} of the variation"
+            )
             note += "." if sobol.is_reliable else ": too little to rely on."
             legend = ("with its interactions", "by itself")
             yield Bars(f"Share of the variation in {name}", bars, legend, note)

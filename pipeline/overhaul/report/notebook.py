@@ -4,11 +4,13 @@ from dataclasses import fields
 from typing import Any
 
 from overhaul.report import plots, tables
+from overhaul.report.comparison_page import comparison_opening, rankings_of, sweep_charts
 from overhaul.report.events import trace_rows
 from overhaul.report.figures import settings
 from overhaul.report.rendering import render
 from overhaul.report.saving import baseline_name, baseline_rows
 from overhaul.results import Checked, Evaluation, Result, Trace
+from overhaul.results.comparison import Comparison
 
 _MOST_ROWS = 60
 _MOST_CHARTS = 6
@@ -20,9 +22,10 @@ def html_of(result: Any) -> str:
         Evaluation: _point,
         Checked: _check,
         Trace: _trace,
+        Comparison: _comparison,
     }
     shown: dict[str, Any] = {"note": "", "opening": None, "charts": [], "listings": [], "files": {}}
-    shown["warnings"] = getattr(result, "warnings", [])
+    shown |= {"series": [], "warnings": getattr(result, "warnings", [])}
     writer = _studies if isinstance(result, list) else writers.get(type(result), _fields)
     return render("notebook.html", most_rows=_MOST_ROWS, **shown | writer(result))
 
@@ -52,6 +55,21 @@ def _run(result: Result) -> dict[str, Any]:
         "charts": charts,
         "listings": shown,
         "files": {"Report": result.report, "Dataset": result.dataset_path},
+    }
+
+
+def _comparison(result: Comparison) -> dict[str, Any]:
+    charts, options = sweep_charts(result)
+    rankings = rankings_of(result)
+    header = ["Case", *rankings[0].rows[0]]
+    return {
+        "title": result.name,
+        "note": result.objective,
+        "opening": comparison_opening(result),
+        "charts": charts[:2],
+        "series": options,
+        "listings": [[header, *([x.label, *row] for x in rankings for row in x.rows[1:])]],
+        "files": {"Report": result.report},
     }
 
 

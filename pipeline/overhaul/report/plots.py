@@ -77,7 +77,9 @@ def search_charts(result: Result, space: Space, simulated: Simulated, name: str)
     for column, variable in _open(space)[:_MOST_VARIABLES]:
         places = _places(variable, np.append(simulated.matrix[:, column], optimum[column]))
         across = _axis(variable, places, result.units)
-        chart = Chart(f"{name} against {variable.name}, at every point simulated", across, height, *size)
+        chart = Chart(
+            f"{name} against {variable.name}, at every point simulated", across, height, *size
+        )
         if variable.name in ranges and not isinstance(variable, Bits):
             chart.band(ranges[variable.name], [height.low] * 2, [height.high] * 2, "window")
         chart.level(reference, "limit")

@@ -103,7 +103,10 @@ def _variable(goal: Goal, result: Result, finding: Finding, column: int) -> dict
     """A choice moves over its positions. A schedule has no order, so it stays as it is."""
     variable, surfaces = goal.problem.space.variables[column], finding.surfaces.values()
     best = variable.encode(finding.point[variable.name])
-    described: dict[str, Any] = {"name": variable.name, "unit": plural(result.units.get(variable.name, ""))}
+    described: dict[str, Any] = {
+        "name": variable.name,
+        "unit": plural(result.units.get(variable.name, "")),
+    }
     if isinstance(variable, Choice):
         seen = [set(np.rint(surface.choices_seen[column]).tolist()) for surface in surfaces]
         positions = sorted(set.intersection(*seen))

@@ -6,8 +6,10 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 _LONGEST_SHOWN = 100_000  # characters; a longer study is packed into a link
@@ -26,7 +28,6 @@ class Recipe:
     """Then a data URL of the same, gzipped."""
     settings: str
     """The `--at` options, each after a space."""
-    seed: object
 
 
 def recipe_of(recipe: Mapping[str, Any]) -> Recipe:
@@ -41,11 +42,22 @@ def recipe_of(recipe: Mapping[str, Any]) -> Recipe:
     )
     at = _without_secrets(recipe["at"]).items()
     settings = "".join(f" --at {shlex.quote(f'{name}={value}')}" for name, value in at)
-    seed = recipe["study"].get("simulation", {}).get("seed", 1)
     if len(text) <= _LONGEST_SHOWN:
-        return Recipe(text, "", settings, seed)
+        return Recipe(text, "", settings)
     packed = base64.b64encode(gzip.compress(text.encode(errors="replace"), 6, mtime=0)).decode()
-    return Recipe("", f"data:application/gzip;base64,{packed}", settings, seed)
+    return Recipe("", f"data:application/gzip;base64,{packed}", settings)
+
+
+def arguments_of(
+    studies: Sequence[Any], overrides: Sequence[str], at: Mapping[str, Any], by: Sequence[str]
+) -> list[str]:
+    """Those of `compare`, or none if a study was a mapping."""
+    if any(isinstance(study, Mapping) for study in studies):
+        return []
+    words = [*(Path(study).name for study in studies), *overrides]
+    for name, value in at.items():
+        words += ["--at", f"{name}={','.join(map(str, np.ravel(np.array(value, object))))}"]
+    return words + [word for key in by for word in ("--by", key)]
 
 
 def command_of(verb: str, given: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
-"""One history as a picture: a row for the system, each component and each pool of spares."""
+"""One history as a picture: a row for the phases, the system, each component and each pool of spares."""
 
+import itertools
 import os
 from collections import defaultdict
 from pathlib import Path
@@ -19,6 +20,8 @@ _TASK_COLOURS = ("#1f6feb", "#1a7f37", "#bf8700", "#8250df", "#1b7c83", "#bc4c00
 _FAILED, _HIDDEN, _SYSTEM_DOWN = "failed, waiting", "failed, unnoticed", "system down"
 _WAITS = {"waits_for_spare": "waits for a spare", "waits_for_crew": "waits for a crew"}
 _MOST_POOLS = 10
+_PHASE_COLOURS = ("#b6d7f2", "#b9e3c6", "#f7dfa5", "#d9c8f5", "#a9e0e3", "#f8c9a8", "#f3c1dc")
+_RECOVERY, _PHASE_ROW = "recovery", -1
 _POOL_HEIGHT = 2  # in rows
 # For each mark in the legend: its kinds of event, shape, colour and height above the row.
 _MARKS = {
@@ -55,9 +58,10 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
         pool: len(rows) - 0.8 + _POOL_HEIGHT * number
         for number, pool in enumerate(pools[:_MOST_POOLS], 1)
     }
+    phases = phases_of(trace)
     height = len(rows) + _POOL_HEIGHT * len(floors)
     with house_style():
-        figure = Figure(figsize=(11, 1.5 + 0.32 * height), layout="constrained")
+        figure = Figure(figsize=(11, 1.5 + 0.32 * (height + bool(phases))), layout="constrained")
         axes = figure.add_subplot()
         axes.hlines(list(rows.values()), 0, trace.end, color=FAINT, zorder=0)
         for (name, state), spans in spells.items():
@@ -74,6 +78,9 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
                 places = [e.time for e in marked], [rows[e.component] - lift for e in marked]
                 [legend[label]] = axes.plot(*places, shape, color=colour, markersize=4)
         ticks: dict[float, str] = {row: name or "system" for name, row in rows.items()}
+        if phases:
+            ticks[_PHASE_ROW] = "phase"
+            legend |= _draw_phases(axes, phases)
         for pool, floor in floors.items():
             most, drawn = _draw_pool(axes, trace, pool, floor)
             ticks[floor - 0.7] = f"{pool} (0 to {most:,})"
@@ -86,7 +93,7 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
         axes.set(
             title=printable(title + cut * (len(shown) < len(trace.components))),
             xlabel=printable(f"time ({trace.time_unit})" if trace.time_unit else "time"),
-            ylim=(height - 0.4, -0.7),
+            ylim=(height - 0.4, -0.7 - bool(phases)),
         )
         if legend:
             marks, labels = list(legend.values()), list(legend)
@@ -96,6 +103,31 @@ def draw_timeline(trace: Trace, path: str | os.PathLike[str]) -> None:
             figure.savefig(path, dpi=130)
         except OSError as error:
             raise StudyError(f"cannot write {path}: {error.strerror}", "--timeline") from None
+
+
+def phases_of(trace: Trace) -> dict[str, list[tuple[float, float]]]:
+    """Start and length of each spell, by its label in the legend."""
+    starts = [event for event in trace.events if event.kind in ("phase", _RECOVERY)]
+    spells = defaultdict(list)
+    for event, end in zip(starts, [*(e.time for e in starts[1:]), trace.end], strict=False):
+        label = f"phase {event.phase}" if event.kind == "phase" else _RECOVERY
+        spells[label].append((event.time, end - event.time))
+    return dict(spells)
+
+
+def _draw_phases(axes: Axes, phases: dict[str, list[tuple[float, float]]]) -> dict[str, Line2D]:
+    """Colours come round again where there are many phases, and the legend has the first round."""
+    flown = [label for label in phases if label != _RECOVERY]
+    colours = dict(zip(flown, itertools.cycle(_PHASE_COLOURS)))
+    colours |= {_RECOVERY: "#57606a"} if _RECOVERY in phases else {}
+    for label, colour in colours.items():
+        edge = 1.5 * (label == _RECOVERY)  # which may take no time
+        axes.broken_barh(phases[label], (_PHASE_ROW - 0.3, 0.6), color=colour, linewidth=edge)
+    return {
+        printable(label): Line2D([], [], color=colour, linewidth=6)
+        for label, colour in colours.items()
+        if label not in flown[len(_PHASE_COLOURS) :]
+    }
 
 
 def _draw_pool(axes: Axes, trace: Trace, pool: str, floor: float) -> tuple[int, dict[str, Line2D]]:

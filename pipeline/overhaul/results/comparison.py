@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
 from overhaul.results import Optimum, Replications, Result, plain
+from overhaul.results.shown import Shown
 
 if TYPE_CHECKING:
     import xarray
@@ -78,7 +79,7 @@ class Change:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Shown):
     name: str
     objective: str
     """As `minimise cost_rate`."""
