@@ -9,7 +9,6 @@ from overhaul import findings, storing
 from overhaul.dataset.batches import SIZES, covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Estimate, estimate_of
 from overhaul.dataset.naming import dataset_path
-from overhaul.errors import OverhaulError
 from overhaul.execute.open_cluster import OpenCluster
 from overhaul.execute.runner import Runner
 from overhaul.optimise.asking import Observed, Request
@@ -81,7 +80,7 @@ class Yardstick:
                 spending = spending_of(goal, point, counter_means(goal, store, point, batches))
                 storing.publish(store, sampler)
                 storing.describe(store, goal, Finding(point))
-        except OverhaulError as error:
+        except Exception as error:
             what = "the present settings" if reference.kind == "present" else "run to failure"
             cause = getattr(error, "cause", str(error)).removesuffix(_ADVICE)
             warnings.append(f"there is no saving to report, since {what} failed: {cause}")
@@ -172,7 +171,7 @@ def _events_in_a_history(sampler: Sampler, point: Point, batches: int) -> float:
     """Roughly: the failures, tasks and phases that are counted, scaled up for a warm-up."""
     goal, engine = sampler.goal, sampler.goal.problem.engine
     assert engine is not None
-    means = counter_means(goal, sampler.cache, point, batches)
+    means = {n: float(x[0]) for n, x in counter_means(goal, sampler.cache, point, batches).items()}
     system = engine.model.system
     events = sum(means[name] for name in engine.ledger.weights)
     events += sum(

@@ -1,45 +1,107 @@
-from html.parser import HTMLParser
+import base64
+import gzip
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import yaml
 
 import overhaul
-from overhaul.report.terminal import summary
+from overhaul.distributions import distribution_of
+from overhaul.report.charts import Axis
+from overhaul.report.plots import histogram
+from overhaul.report.repeating import command_of, recipe_of
+from overhaul.report.timeline import phases_of
+from report_studies import Page, bearing
 
-NAME = "<script>alert(1)</script> & [bold]{{ 7*7 }}"
-CHOICE = "$\\broken{ <blink>"
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.links += [value for name, value in attrs if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
+QUICK = ["simulation.replications=200", "cluster=serial"]
 
 
-def test_the_page_stands_alone_and_keeps_users_text_as_text(tmp_path):
-    life = {"weibull": {"scale": "150 if make == 'best' else 100", "shape": 3}}
-    tasks = {"corrective": {"cost": 1000}, "preventive": {"cost": 100}}
-    study = {
-        "name": NAME,
-        "time_unit": "<u>",
-        "variables": {"make": {"choices": [CHOICE, "best"]}},
-        "system": {"components": {"<blink>pump": {"life": life, "tasks": tasks}}},
-        "policy": "age",
-        "simulation": {"horizon": 2000, "replications": 100},
-        "optimiser": {"rounds": 2},
-        "cluster": "serial",
-    }
-    result = overhaul.run(study, out=tmp_path)
-    assert result.optimum.point["make"] == "best"
-    page = Page(result.report)
-    assert not page.tags & {"blink", "u"}
-    for text in (NAME, "<blink>pump.failures", "per <u>", result.equations["cost_rate"].text):
+def test_the_study_in_the_page_repeats_the_run(tmp_path):
+    at = {"T": 70, "failure_cost": 700}
+    first = overhaul.run("age-replacement", ["simulation.horizon=900", *QUICK], at=at, out=tmp_path)
+    page = Page(first.report)
+    assert "overhaul run study.yaml --at T=70 --at failure_cost=700" in page.within["repeat"]
+    assert "overhaul run age-replacement simulation.horizon=900" in page.within["repeat"]
+    assert str(tmp_path) not in first.report.read_text(encoding="utf-8")
+    (tmp_path / "study.yaml").write_text(page.within["study"], encoding="utf-8")
+    again = overhaul.run(tmp_path / "study.yaml", at=at, out=tmp_path)
+    assert (again.optimum, again.replications.new) == (first.optimum, 0)
+
+
+def test_no_credential_is_repeated():
+    study = {"parameters": {"db": "'pg://me:hunter2@host/x?key=hunter2'", "api_key": "'hunter2'"}}
+    study["parameters"]["tokens"] = 12
+    recipe = recipe_of({"study": study, "at": {"password": "hunter2", "T": "68"}})
+    given = [
+        "a.yaml",
+        "+cluster.options.key=hunter2",
+        "parameters.secret=hunter2",
+        "x=s3://a:hunter2@b",
+    ]
+    assert command_of("run", given) == "overhaul run a.yaml 'parameters.secret=???' x=s3://b"
+    assert recipe.settings == " --at 'password=???' --at T=68"
+    shown = yaml.safe_load(recipe.study)["parameters"]
+    assert shown == {"db": "'pg://host/x'", "api_key": "???", "tokens": 12}
+
+
+def test_a_long_study_is_packed_whole():
+    study = {"description": "wordy " * 20000}
+    recipe = recipe_of({"study": study, "at": {}})
+    assert len(recipe.packed) < 2000
+    assert yaml.safe_load(gzip.decompress(base64.b64decode(recipe.packed.split(",")[1]))) == study
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[-1.7e308, 0, 1.7e308], [1.79e308] * 3, [0, 1e308], [5e-324, 1e-323], [1e-300] * 2, [np.nan]],
+    ids=["wide", "huge", "half", "tiny", "small", "none"],
+)
+def test_a_histogram_of_any_size_is_drawn(values):
+    spread = distribution_of(np.array(values * 4, float))
+    assert sum(spread.counts) == 4 * np.isfinite(values).sum()
+    assert np.isfinite(spread.mean.mean) == np.isfinite(values).all()
+    picture = ElementTree.fromstring(histogram("x", spread).__html__())
+    columns = [path for path in picture if path.get("class") == "column"]
+    assert len(columns) == np.count_nonzero(spread.counts)
+
+
+@pytest.mark.parametrize(
+    ("axis", "labels"),
+    [
+        (Axis("", 0.9938, 0.9962), ["0.994", "0.995", "0.996"]),
+        (Axis("", -2500, 2500), ["−2,000", "0", "2,000"]),
+        (Axis("", 0.8, 2.2, whole=True), ["1", "2"]),
+        (Axis("", 0.9, 2000, log=True), ["1", "10", "100", "1,000"]),
+    ],
+)
+def test_ticks_are_round(axis, labels):
+    assert [text for _, text in axis.ticks(180, 60)] == labels
+
+
+def test_the_timeline_has_the_phases_of_a_mission():
+    phases = phases_of(overhaul.trace("four-phase", max_events=14))
+    assert phases["phase 2"] == [(0.5, 2.5), (8.75, 2.5), (17, 2.5)]
+    assert phases["recovery"] == [(24.75, 0)]
+
+
+def test_every_result_shows_in_a_notebook(tmp_path):
+    study, at = bearing(name="<blink>", distributions=["cost"]), {"T": 70}
+    for result, text in [
+        (overhaul.run(study, QUICK, at=at, out=tmp_path), "operating age of 70 hours"),
+        (overhaul.evaluate(study, QUICK, at=at), "histories"),
+        (overhaul.check(study), "T: 30 to 300"),
+        (overhaul.trace(study, at=at), "preventive starts"),
+        (overhaul.list_studies(), "pump-station"),
+        (overhaul.new(tmp_path / "mine.yaml"), "mine.yaml"),
+    ]:
+        page = Page(result._repr_html_())
         assert text in page.text
-    assert all(link.startswith(("data:", "#")) for link in page.links)
-    assert page.text.count(NAME) >= 2
-    assert summary(result).startswith(NAME)
+        assert not page.tags & {"blink", "script"}
+
+
+def test_the_page_is_drawn_without_matplotlib():
+    code = "import sys, overhaul.report.page; sys.exit('matplotlib' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -40,6 +40,10 @@ def reference_of(goal: Goal) -> tuple[Reference | None, list[str]]:
     """With warnings. Present settings that could not be simulated are refused."""
     problem = goal.problem
     settings, warnings = _present_settings(problem)
+    if goal.has_front:
+        return None, ["a Pareto front has no one saving against the present settings"] * bool(
+            settings
+        )
     if not settings:
         return _run_to_failure(goal), warnings
     if problem.study.objective.per_history is not None:
@@ -140,6 +144,8 @@ def _run_to_failure(goal: Goal) -> Reference | None:
         other = Goal(left_alone, left_alone.simulator.counters or ())
     except StudyError:
         return None  # the study reads something that only its own rules bring about
+    other.measures = {name: x for name, x in other.measures.items() if _is_known(other, name)}
+    other.trials = {name: x for name, x in other.trials.items() if name in other.measures}
     compared = _compared(goal, other)
     return Reference("run_to_failure", other, {}, *compared) if compared else None
 

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from overhaul.dataset.batches import replications_in
-from overhaul.dataset.estimates import CONFIRMATION
+import numpy as np
+
+from overhaul.dataset.batches import SIZES
+from overhaul.dataset.estimates import CONFIRMATION, resampled_means
 from overhaul.model.money import PRESENT, SYSTEM, Cost
 from overhaul.problem.goal import Goal
 from overhaul.space import Array, Point
@@ -20,36 +22,38 @@ class Sums(Protocol):
 
 @dataclass(frozen=True)
 class Spending:
-    """Means over a history. The parts of either kind add up to the measure `cost`."""
+    """The parts of either kind add up to the measure `cost`.
 
-    by_kind: dict[str, float]
-    by_owner: dict[str, float]
-    span: float
+    Each is a mean over the histories, followed by the means without each batch in turn.
+    """
+
+    by_kind: dict[str, Array]
+    by_owner: dict[str, Array]
+    span: Array
 
 
-def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[str, float]:
-    """Over the first batches of the confirmation's stream."""
+def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[str, Array]:
+    """Resampled, over the first batches of the confirmation's stream."""
     sums = stored.read(point, goal.problem.study.simulation.seed, CONFIRMATION, batches)
-    return dict(
-        zip(goal.counters, (sums.sum(axis=0) / replications_in(batches)).tolist(), strict=True)
-    )
+    return dict(zip(goal.counters, resampled_means(sums, SIZES[:batches]).T, strict=True))
 
 
-def spending_of(goal: Goal, point: Point, means: Mapping[str, float]) -> Spending | None:
+def spending_of(goal: Goal, point: Point, means: Mapping[str, Array]) -> Spending | None:
     engine = goal.problem.engine
     if engine is None or not goal.is_priced:
         return None
     system = engine.model.system
     prefix = PRESENT if system.discount else ""
-    by_kind: dict[str, float] = defaultdict(float)
-    by_owner: dict[str, float] = defaultdict(float)
+    span = means["span"]
+    by_kind: dict[str, Array] = defaultdict(lambda: np.zeros_like(span))
+    by_owner: dict[str, Array] = defaultdict(lambda: np.zeros_like(span))
     for cost in engine.ledger.costs:
         if cost.price != Constant(0):
             count = 1.0 if cost.counter is None else means[prefix + cost.counter]
             amount = float(evaluate(cost.price, point)) * count
             by_kind[_kind_of(cost, system)] += amount
             by_owner[cost.owner] += amount
-    return Spending(dict(by_kind), dict(by_owner), means["span"])
+    return Spending(dict(by_kind), dict(by_owner), span)
 
 
 def _kind_of(cost: Cost, system: System) -> str:

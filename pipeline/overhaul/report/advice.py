@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from overhaul.model.directives import FAILURES, NOTHING, Directive
+from overhaul.model.laws import mean_of
 from overhaul.model.model import Model
 from overhaul.model.schedules import times_of
-from overhaul.problem.problem import Problem
+from overhaul.problem.goal import Goal
 from overhaul.report.figures import duration, listed, plural, rough, setting
 from overhaul.report.formulas import at_point, in_words
 from overhaul.space import Point
@@ -20,21 +21,25 @@ from overhaul.study.section import parts_of
 
 _MOST_RULES = 12
 _MOST_TIMES = 14
-_VERBS = {"replace": "replace", "minimal": "patch up", "inspect": "inspect"}
+_VERBS = {"replace": "replace \0", "minimal": "give \0 a minimal repair", "inspect": "inspect \0"}
 _PLAIN_TASKS = ("corrective", "preventive", "inspection", "minimal_repair")
 
 
-def advice_for(problem: Problem, point: Point) -> list[Markup]:
+def advice_for(goal: Goal, point: Point) -> list[Markup]:
     """A sentence for each thing to do. The values that were chosen are in bold."""
-    sentences: list[Markup] = []
+    problem, sentences = goal.problem, []
     told: set[str] = set()
     if problem.engine:
-        words = _Words(problem.engine.model, point, problem.study.time_unit, told)
+        words = _Words(problem.engine.model, point, problem.study.time_unit or "time unit", told)
         sentences = [*words.rules(), *words.resources()]
     for name in (name for name in point if name not in told):
         spec, value = problem.study.variables.get(name), point[name]
         text = value if isinstance(value, str) else duration(value, (spec and spec.unit) or "", 10)
-        sentences.append(Markup("Set {} to <b>{}</b>.").format(name, text))
+        if name == goal.objective_text and goal.constraints:
+            side = "below" if goal.sense == "maximise" else "above"
+            sentences.insert(0, Markup("Keep {} at or {} <b>{}</b>.").format(name, side, text))
+        else:
+            sentences.append(Markup("Set {} to <b>{}</b>.").format(name, text))
     return sentences
 
 
@@ -88,17 +93,19 @@ class _Words:
                 yield Markup("Staff {} with {} at a time.").format(name, self._count(crew.count))
         for name, part in system.components.items():
             if names_in(part.count.node):
-                yield Markup("Install {} of {}.").format(self._count(part.count), name)
+                yield Markup("Make the number of {} units {}.").format(
+                    name, self._count(part.count)
+                )
 
     def _rule(self, directive: Directive) -> Markup | None:
         rule, guard = directive.rule, None
         when = self._when(directive)
         if rule.guard:
-            self.told.update(names_in(rule.guard.node))
             guard = at_point(rule.guard.node, self.point)
         branch = 1 if guard == Constant(0) else 0
         if when is None or (branch and not rule.otherwise):
             return None
+        self.told.update(names_in(rule.guard.node) if rule.guard else ())
         sentence = Markup("{}, {}").format(when, self._work(directive, branch))
         if rule.guard and guard and not isinstance(guard, Constant):
             condition = in_words(guard, self.unit, is_chosen=self._is_open(rule.guard))
@@ -111,6 +118,9 @@ class _Words:
         """None for a rule that never fires."""
         when, kind = directive.rule.when, directive.trigger
         who, value = self._who(directive.sources, "or"), getattr(when, kind)
+        parts = self.model.system.components
+        if kind == "failure" and any(parts[name].hidden for name in directive.sources):
+            return Markup("when {} is found to have failed").format(who)
         if isinstance(value, Quantity) and kind != "schedule" and value.at(self.point) == math.inf:
             return None
         if kind in ("every", "times", "schedule"):
@@ -124,8 +134,8 @@ class _Words:
             return Markup(wording[kind]).format(who, self._time(value))
         if kind == "hazard":
             rate = self._marked(rough(value.at(self.point), 4), value)
-            per = f" per {self.unit}" * bool(self.unit)
-            return Markup("when the failure rate of {} reaches {}{}").format(who, rate, per)
+            text = "when the failure rate of {} reaches {} per {}"
+            return Markup(text).format(who, rate, self.unit)
         if kind == "reliability":
             chance = self._marked(f"{100 * value.at(self.point):.4g}%", value)
             text = "when the chance that {} has lasted since its last such work falls to {}"
@@ -176,11 +186,9 @@ class _Words:
         text = self._marked(f"{text} {plural(self.unit) * bool(times)}".strip(), *sources)
         if not times:
             return Markup("at {}").format(text) if when.final else None
-        return Markup("at {}{}{}").format("time " * (not self.unit), text, final)
+        return Markup("at {}{}").format(text, final)
 
     def _mean_delay(self, when: Trigger) -> Markup:
-        from overhaul.model.laws import mean_of
-
         assert when.since_failure is not None
         numbers = [x for _, x in parts_of(when.since_failure, "") if isinstance(x, Quantity)]
         mean = duration(mean_of(when.since_failure, self.point), self.unit, 4)
@@ -208,10 +216,7 @@ class _Words:
         verb = _VERBS.get(task.effect.chosen)
         if verb is None:
             return f"carry out “{action}” on \0"
-        together = " together" * (action in system.jobs and verb == "replace")
-        note = " (minimal repair)" if verb == "patch up" else ""
-        note = note if action in _PLAIN_TASKS else f" (“{action}”)"
-        return f"{verb} \0{together}{note}"
+        return verb if action in _PLAIN_TASKS else f"{verb} (“{action}”)"
 
     def _who(self, names: Sequence[str], last: str, others: bool = False) -> str:
         parts = self.model.system.components

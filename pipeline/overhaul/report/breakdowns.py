@@ -4,21 +4,25 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from overhaul.dataset.estimates import Estimate
+import numpy as np
+
+from overhaul.dataset.batches import SIZES
+from overhaul.dataset.estimates import Estimate, mean_and_error
 from overhaul.model.model import Model
 from overhaul.problem.goal import Goal
 from overhaul.report.diagram import stopping_alone
 from overhaul.report.evidence import Evidence
 from overhaul.report.figures import duration, figure, plural, rough
-from overhaul.report.opening import period_of, span_of
+from overhaul.report.opening import during
 from overhaul.report.saving import baseline_name
 from overhaul.results import Result
+from overhaul.space import Array
 
 _MOST_BARS = 10
 _CAUSES = {
-    "cause_share": "The chance that it causes the first system failure",
-    "cause_area": "The operating time lost to it",
-    "cause_metric": "Its weight as a cause of early failure",
+    "cause_share": "Chance of causing the first system failure",
+    "cause_area": "Time lost to each as a cause",
+    "cause_metric": "Weight as a cause of early failure",
 }
 
 
@@ -45,34 +49,47 @@ class Bars:
 
 
 def cost_bars(goal: Goal, result: Result, evidence: Evidence) -> Iterator[Bars]:
-    if evidence.spending is None or not evidence.spending.span:
+    if evidence.spending is None or not evidence.spending.span[0]:
         return
-    spendings = [x for x in (evidence.spending, evidence.baseline_spending) if x and x.span]
+    spendings = [x for x in (evidence.spending, evidence.baseline_spending) if x and x.span[0]]
     in_all = goal.objective_name == "cost"
-    unit = goal.problem.study.time_unit or "unit of time"
+    title = f"Cost per {goal.problem.study.time_unit or 'unit of time'}"
+    title = f"Cost {during(goal, result)}" if in_all else title
     legend: tuple[str, ...] = ()
     if result.baseline and len(spendings) > 1:
         legend = ("this policy", baseline_name(result.baseline))
-    for what, parts in (("kind", "by_kind"), ("part of the system", "by_owner")):
-        series = [
-            {name: x / (1 if in_all else s.span) for name, x in getattr(s, parts).items()}
-            for s in spendings
-        ]
-        if len(bars := _largest(series)) > (parts == "by_owner"):
-            yield Bars(f"Cost {'in all' if in_all else f'per {unit}'}, by {what}", bars, legend)
+    divisors = [np.ones_like(x.span) if in_all else x.span for x in spendings]
+    if bars := _largest([x.by_kind for x in spendings], divisors):
+        yield Bars(f"{title}, by kind", bars, legend)
+    if len(bars := _largest([x.by_owner for x in spendings], divisors)) > 1:
+        yield Bars(f"{title}, by part of the system", bars, legend)
 
 
-def _largest(series: list[dict[str, float]]) -> list[Bar]:
-    sizes = {name: max(abs(each.get(name, 0.0)) for each in series) for s in series for name in s}
-    names = sorted((name for name in sizes if sizes[name]), key=lambda name: -sizes[name])
-    shown, rest = (
-        (names, []) if len(names) <= _MOST_BARS + 1 else (names[:_MOST_BARS], names[_MOST_BARS:])
-    )
-    amounts = [(name, [each.get(name, 0.0) for each in series]) for name in shown]
-    if rest:
-        sums = [sum(each.get(name, 0.0) for name in rest) for each in series]
-        amounts.append((f"{len(rest):,} others", sums))
-    return [Bar(name, tuple((x, rough(x)) for x in values)) for name, values in amounts]
+def _largest(series: list[dict[str, Array]], divisors: list[Array]) -> list[Bar]:
+    def size(name: str) -> float:
+        return max(
+            abs(x[name][0] / by[0]) for x, by in zip(series, divisors, strict=True) if name in x
+        )
+
+    def bar(label: str, names: list[str]) -> Bar:
+        values = []
+        for parts, by in zip(series, divisors, strict=True):
+            with np.errstate(all="ignore"):
+                amounts = sum((parts[name] for name in names if name in parts), 0 * by) / by
+            mean, se = map(float, mean_and_error(amounts, SIZES[: len(by) - 1]))
+            values.append((mean, _brief(mean, se)))
+        return Bar(label, tuple(values))
+
+    every = dict.fromkeys(name for parts in series for name in parts)
+    names = sorted(filter(size, every), key=size, reverse=True)
+    count = _MOST_BARS + (len(names) == _MOST_BARS + 1)
+    bars = [bar(name, [name]) for name in names[:count]]
+    return bars + [bar(f"{len(names[count:]):,} others", names[count:])] * (len(names) > count)
+
+
+def _brief(mean: float, se: float) -> str:
+    """Three digits, or as few as the error supports."""
+    return figure(mean, se) if se > abs(mean) / 200 else rough(mean)
 
 
 def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
@@ -87,14 +104,14 @@ def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
     def bars(title: str, measure: str, note: str = "") -> Iterator[Bars]:
         values = {name: optimum.measures[f"{name}.{measure}"] for name in model.system.components}
         if len(values) > 1 and (ranked := _ranked(values, {} if always == {*values} else tags)):
+            tags.clear()  # once is enough
             yield Bars(title, ranked, note=note)
 
     title = f"{plural(unit).capitalize() if plural(unit) != unit else 'Time'} out of service"
-    span = span_of(goal, result)
-    during = f"over {period_of(goal, span)}" if span else "in a history"
-    down = f"The system itself is down for {duration(optimum.measures['downtime'].mean, unit, 3)}."
-    yield from bars(f"{title} {during}", "downtime", down + _blame(model, result, always))
-    yield from bars(f"Failures {during}", "failures")
+    period, down = during(goal, result), optimum.measures["downtime"].mean
+    note = f"The system itself is down for {duration(down, unit, 3)}." * (down > 0)
+    yield from bars(f"{title} {period}", "downtime", note + _blame(model, result, always))
+    yield from bars(f"Failures {period}", "failures")
     for name, request in model.requests.items():
         if request.chosen in _CAUSES:
             yield from bars(f"{_CAUSES[request.chosen]} ({name})", name)
@@ -105,7 +122,7 @@ def _ranked(values: Mapping[str, Estimate], tags: Mapping[str, str]) -> list[Bar
         (name for name in values if values[name].mean > 0), key=lambda n: -values[n].mean
     )
     bars = [
-        Bar(name, ((x.mean, figure(x.mean, max(x.se, x.mean / 400))),), tags.get(name, ""))
+        Bar(name, ((x.mean, _brief(x.mean, x.se)),), tags.get(name, ""))
         for name, x in ((name, values[name]) for name in names[:_MOST_BARS])
     ]
     if rest := [values[name].mean for name in names[_MOST_BARS:]]:
@@ -121,12 +138,12 @@ def _blame(model: Model, result: Result, stopping: set[str]) -> str:
     if model.system.mission or not total > 0:
         return ""
     if len(stopping) == len(model.system.components):
-        return f" Any one component stops it, so the longest bars are the main causes."
+        return " Any one component stops it, so the longest bars are the main causes."
     if not stopping:
-        return f" No single unit stops it: that takes several down at once."
+        return " No single unit stops it: that takes several down at once."
     share = sum(measures[f"{name}.downtime"].mean for name in stopping) / total
     if share > 0.995:
-        return f" Look first to the components that stop it by themselves."
+        return " Look first to the components that stop it by themselves."
     return (
         f" Components that stop it by themselves account for at most {share:.0%} of that; "
         "the rest takes several other units down at once."

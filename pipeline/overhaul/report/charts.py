@@ -85,7 +85,7 @@ def _label(value: float, step: float) -> str:
         return "0"
     if abs(value) >= 1e12 or abs(value) < 1e-5:
         text = f"{value:.{max(math.floor(math.log10(abs(value))) - place, 0)}e}"
-    elif abs(value) >= 1e6 and place >= 4:
+    elif place >= 5:
         text = f"{value / 1e6:,.{max(6 - place, 0)}f}M"
     else:
         text = f"{value:,.{max(-place, 0)}f}"

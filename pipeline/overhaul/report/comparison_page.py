@@ -11,7 +11,7 @@ from overhaul.outfile import write_whole
 from overhaul.report.breakdowns import Bar, Bars
 from overhaul.report.charts import Axis, Chart
 from overhaul.report.comparison_text import change_text
-from overhaul.report.figures import labelled, listed, percent, settings, with_interval
+from overhaul.report.figures import labelled, listed, percent, plural, settings, with_interval
 from overhaul.report.opening import Opening, Tile
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of
@@ -59,7 +59,7 @@ def comparison_opening(comparison: Comparison) -> Opening:
     certainty = [
         f"The alternatives were put through the same {count} simulated histories, which no search "
         "saw. So a difference is known better than the values are. Each ± is a 95% interval.",
-        "“Tied” means that the data cannot tell the two apart, allowing for all the pairs compared.",
+        "“Tied” means that the data cannot tell two apart, allowing for all the pairs compared.",
         "The intervals cover the simulation’s noise only. The models are taken as given.",
     ]
     if len(comparison.cases) > 1:
@@ -82,7 +82,8 @@ def _best_in(comparison: Comparison, case: Case) -> Markup:
     if not case.best:
         return Markup("With {}: nothing meets the requirements.").format(case.label)
     first = comparison.ranking_in(case)[0]
-    point = listed(settings(first.optimum.point, first.result.units))
+    units = {name: plural(first.result.units.get(name, "")) for name in first.optimum.point}
+    point = listed(settings(first.optimum.point, units))
     choice = " at ".join(filter(None, [first.option, point])) or estimate_text(first.value)
     tied = f" It is tied with {listed(case.best[1:])}." * bool(case.best[1:])
     return Markup("With {}: <b>{}</b>.{}").format(case.label, choice, tied)

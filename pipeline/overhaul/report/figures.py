@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 _MOST_DIGITS = 6  # of a value without error
-_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "flight", "mile")
+_COUNTABLE = ("second", "minute", "hour", "day", "week", "month", "year", "cycle", "flight", "unit")
 
 
 def figure(value: float, se: float = 0.0) -> str:

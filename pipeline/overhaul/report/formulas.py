@@ -96,6 +96,9 @@ def readable(node: Node) -> str:
 def at_point(node: Node, point: Point) -> Node:
     """A condition loses the parts that the point decides."""
     node = substitute(node, lambda name: Constant(point[name]) if name in point else Name(name))
+    match node:  # no reading of the state is below zero
+        case Call("<" | ">=" as relation, (Name(), Constant(0))):
+            return Constant(int(relation == ">="))
     if not (isinstance(node, Call) and node.function in ("and", "or")):
         return node
     parts, decisive = [at_point(part, point) for part in node.arguments], node.function == "or"
@@ -116,6 +119,10 @@ def in_words(guard: Node, unit: str, is_chosen: bool, is_inner: bool = False) ->
             return Markup("{} is not {}").format(*_state(name))
         case Name(name) if name.rpartition(".")[2].lstrip("@") in _STATES:
             return Markup("{} is {}").format(*_state(name))
+        case Call("<", (Name("@repairs" | "@services" as name), Constant(value))):
+            count = Markup("<b>{}</b>" if is_chosen else "{}").format(rough(float(value), 6))
+            noun = name[1:-1] + "s" * (value != 1)
+            return Markup("it has had fewer than {} {} since new").format(count, noun)
         case Call(relation, (Name(name), Constant(value))) if relation in _RELATIONS:
             is_time = name.endswith(("age", "time"))
             number = duration(float(value), unit if is_time else "")

@@ -9,6 +9,7 @@ from overhaul.report.events import trace_rows
 from overhaul.report.figures import settings
 from overhaul.report.rendering import render
 from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.uncertainty import uncertainty_text
 from overhaul.results import Checked, Evaluation, Result, Trace
 from overhaul.results.comparison import Comparison
 
@@ -76,9 +77,10 @@ def _comparison(result: Comparison) -> dict[str, Any]:
 def _point(result: Evaluation) -> dict[str, Any]:
     where = ", ".join(settings(result.point, result.units))
     rows = tables.measure_rows(result, list(dict.fromkeys([*result._headline, *result.measures])))
+    doubt = uncertainty_text(result.uncertainty) if result.uncertainty else ""
     return {
         "title": f"{result.name} at {where}" if where else result.name,
-        "note": f"{result.replications:,} replications",
+        "note": f"{result.replications:,} replications. {doubt}",
         "charts": _charts(result),
         "listings": [
             [["Measure", "With 95% interval", "Unit", ""], *rows],

@@ -19,6 +19,7 @@ from overhaul.report.saving import (
     standing_of,
 )
 from overhaul.report.tables import estimate_text
+from overhaul.report.uncertainty import uncertainty_text
 from overhaul.results import Result
 from overhaul.study.expressions import Name, evaluate, names_in
 
@@ -64,16 +65,21 @@ def opening_of(goal: Goal, result: Result) -> Opening:
     first += [result.baseline.measure] if result.baseline else []
     if goal.is_priced and "cost" not in first:
         first.append("cost_rate")
+    first += [] if goal.objective else list(goal.problem.study.outputs)[:_FEWEST_TILES]
+    covered |= {goal.objective_name or "", *(("cost", "cost_rate") if goal.is_priced else ())}
     known = optimum.measures.keys() | optimum.predicted.keys()
     names = [name for name in dict.fromkeys(first) if name and name in known]
+    if goal.objective_text in optimum.point:  # the advice has said it
+        names = [name for name in names if name != goal.objective_name or result.baseline]
     tiles = [_measure(goal, result, name) for name in names]
-    tiles += [_saving(goal, result)] if result.baseline else []
+    if result.baseline:
+        tiles.insert(names.index(result.baseline.measure) + 1, _saving(goal, result))
     tiles += [_limit(result, limit) for limit in judged[:_MOST_LIMITS]]
     others = [n for n in result._headline if n in known and n not in (*names, *covered)]
     others = [n for n in others if not _is_trivial(n, result)]
     tiles += [_measure(goal, result, n) for n in others[: max(_FEWEST_TILES - len(tiles), 0)]]
     heading, caution = _heading(goal, result, limits)
-    advice = advice_for(goal.problem, optimum.point)
+    advice = advice_for(goal, optimum.point)
     return Opening(heading, caution, advice, tiles, list(_certainty(goal, result)))
 
 
@@ -93,14 +99,17 @@ def _heading(goal: Goal, result: Result, limits: list[Limit]) -> tuple[str, str]
         return "The nearest that was found", caution + "bounds, or change the system."
     if not was_searched:
         return "The policy as given", f"It does not meet {broken}." if broken else ""
+    if not goal.objective:
+        return "The centre of the ranges, since nothing is optimised", ""
     if optimum.per_history:
         return "The limit for the median history", ""
     is_sound = baseline and [*baseline.verdicts.values()] == ["met"] * len(limits)
     is_rival = baseline and is_sound and baseline.measure == goal.objective_name
     if baseline and is_rival and standing_of(baseline) < 1:
-        keep = "Keep the present settings" if baseline.kind == "present" else "Run to failure"
-        how = "worse" if standing_of(baseline) else "no better, as far as the simulation shows"
-        return "The best within the bounds", f"{keep}: the policy below does {how}."
+        keep = "Keep the present settings" if baseline.kind == "present" else "Do no planned work"
+        how = "does worse" if standing_of(baseline) else "is not measurably better"
+        caution = f"{keep}: the best policy found {how} than {baseline_name(baseline)}."
+        return "The best within the bounds", caution
     return "A balanced choice" if result.front else "What to do", ""
 
 
@@ -124,11 +133,10 @@ def _measure(goal: Goal, result: Result, name: str) -> Tile:
     if estimate.is_bound:
         value, _, kind = estimate_text(estimate).partition(" (")
         notes = [kind.rstrip(")")]
-    if is_own and (span := span_of(goal, result)):
-        if name == "cost_rate":
-            notes.append(f"{_times(estimate, span)} over {period_of(goal, span)}")
-        elif name != "availability":
-            notes.append(f"over {period_of(goal, span)}")
+    if is_own and name == "cost_rate" and (span := _span(goal, result)):
+        notes.append(f"{_times(estimate, span)} {during(goal, result)}")
+    elif is_own and name not in ("cost_rate", "availability"):
+        notes.append(during(goal, result))
     engine = goal.problem.engine
     if engine and engine.model.system.discount and name in ("cost", "cost_rate"):
         notes.append("at present value")
@@ -146,17 +154,27 @@ def _saving(goal: Goal, result: Result) -> Tile:
     label = f"{bad if standing < 0 else good} against {baseline_name(baseline)}"
     there = baseline.measures[name]
     what = "" if is_money else f" in {goal.objective_text if name == 'objective' else name}"
-    notes = [f"{amount} {unit}".strip() + f"{what}, from {figure(there.mean, there.se)}"]
-    if standing and name == "cost_rate" and (span := span_of(goal, result)):
-        notes.append(f"{_times(baseline.saving, standing * span)} over {period_of(goal, span)}")
-    if broken := broken_by(baseline):
+    notes = [f"{amount} {unit}".strip() + what]
+    # The two values rest on different numbers of histories, and may not differ by just that.
+    gap, saved = abs(there.mean - result.optimum.measures[name].mean), abs(baseline.saving.mean)
+    if abs(gap - saved) <= 0.05 * saved:
+        notes[0] += f", from {figure(there.mean, there.se)}"
+    if standing and name == "cost_rate" and (span := _span(goal, result)):
+        notes.append(f"{_times(baseline.saving, standing * span)} over {_period(goal, span)}")
+    if broken := [x for x in broken_by(baseline) if result.optimum.verdicts[x] == "met"]:
         wordings = [limit.wording for limit in limits_of(goal) if limit.text in broken]
         notes.append(f"{baseline_name(baseline)} would break {listed(wordings, 3)}")
     if not standing:
         return Tile(label, "None shown", "", tuple(notes))
     tone = "met" if standing > 0 else "undecided"
     is_share = share and name != "availability" and there.low * there.high > 0
-    return Tile(label, share if is_share else amount.partition(" ±")[0], "", tuple(notes), tone)
+    if not is_share:
+        return Tile(label, amount.partition(" ±")[0], unit, tuple(notes), tone)
+    width = baseline.relative_saving.half_width
+    spread = f"± {percent(width, max(baseline.relative_saving.se, 0.0005))}" * (
+        0 < width < math.inf
+    )
+    return Tile(label, share, spread, tuple(notes), tone)
 
 
 def _limit(result: Result, limit: Limit) -> Tile:
@@ -174,16 +192,23 @@ def _limit(result: Result, limit: Limit) -> Tile:
     return Tile(f"Requirement: {limit.wording}", word, "", tuple(notes), verdict)
 
 
-def span_of(goal: Goal, result: Result) -> float | None:
+def _span(goal: Goal, result: Result) -> float | None:
     """The horizon, where every history has the same."""
     span = result.optimum.measures.get("span")
     is_fixed = span and span.se == 0 and not goal.problem.study.simulation.cycle
     return span.mean if span and is_fixed else None
 
 
-def period_of(goal: Goal, span: float) -> str:
+def _period(goal: Goal, span: float) -> str:
     unit = goal.problem.study.time_unit
     return duration(span, unit) if unit else f"a horizon of {rough(span, 6)}"
+
+
+def during(goal: Goal, result: Result) -> str:
+    """What a count or a total covers."""
+    if span := _span(goal, result):
+        return f"over {_period(goal, span)}"
+    return "in a renewal cycle" if goal.problem.study.simulation.cycle else "in a history"
 
 
 def _times(rate: Estimate, span: float) -> str:
@@ -198,7 +223,7 @@ def _certainty(goal: Goal, result: Result) -> Iterator[str]:
             "them: “overhaul run” does that."
         )
     else:
-        fresh = " that the search never saw" * (goal.problem.space.size > 1)
+        fresh = " that the search never saw" * bool(result.rounds)
         yield (
             f"The figures come from {optimum.replications:,} simulated histories{fresh}. Each ± is "
             "a 95% interval"
@@ -225,5 +250,8 @@ def _certainty(goal: Goal, result: Result) -> Iterator[str]:
     if optimum.tied and not optimum.as_good:
         count = len(optimum.tied)
         yield f"The simulation cannot tell this policy from {count:,} other{'s' * (count > 1)}."
+    if result.uncertainty:
+        yield uncertainty_text(result.uncertainty)
+        return
     inputs = "lives, task times and prices" if goal.problem.engine else "model and its parameters"
     yield f"The intervals cover the simulation’s noise only. The {inputs} are taken as given."

@@ -9,12 +9,14 @@ from overhaul.problem.goal import Goal
 from overhaul.report import plots, tables
 from overhaul.report.breakdowns import component_bars, cost_bars
 from overhaul.report.diagram import diagrams_of, system_notes
+from overhaul.report.drivers import sensitivity_bars, uncertainty_bars
 from overhaul.report.evidence import Evidence
 from overhaul.report.opening import opening_of
 from overhaul.report.profiler import profiler_data
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of, recipe_of
 from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.uncertainty import quarter_tables
 from overhaul.results import Result
 
 _MOST_FITS = 12
@@ -57,6 +59,9 @@ def reported(
         baseline_rows=baseline_rows(result) if result.baseline else [],
         front=list(plots.front_charts(result.front, result.units)) if result.front else [],
         profiler=profiler_data(goal, result, finding),
+        sensitivity=list(sensitivity_bars(result.sensitivity)),
+        shares=list(uncertainty_bars(result.uncertainty)) if result.uncertainty else [],
+        quarters=list(quarter_tables(result.uncertainty)) if result.uncertainty else [],
         costs=list(cost_bars(goal, result, evidence)),
         components=list(component_bars(goal, result)),
         diagrams=diagrams_of(model, optimum.point, unit) if model else [],

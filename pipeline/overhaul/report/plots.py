@@ -91,7 +91,8 @@ def search_charts(result: Result, space: Space, simulated: Simulated, name: str)
 
 def pairs_chart(result: Result, space: Space, simulated: Simulated) -> Markup | None:
     measures = [name for name, x in simulated.means.items() if len(set(x.tolist())) > 1]
-    measures = measures[:_MOST_MEASURES_IN_MATRIX]
+    twins = [name for name in measures if name in ("cost", "cost_rate")]
+    measures = [name for name in measures if name not in twins[1:]][:_MOST_MEASURES_IN_MATRIX]
     variables = _open(space)[: _MOST_IN_MATRIX - len(measures)]
     if len(variables) < 2:
         return None
@@ -159,5 +160,5 @@ def _axis(variable: Variable, places: Array, units: Mapping[str, str]) -> Axis:
     if isinstance(variable, Choice):
         return Axis.of_names(variable.name, [setting(value) for value in variable.values])
     if isinstance(variable, Bits):
-        return Axis.around(f"times used in {variable.name}", places)
+        return Axis.around(f"ones({variable.name})", places)
     return Axis.around(labelled(variable.name, units), places, log=variable.log)

@@ -7,15 +7,17 @@ import numpy as np
 from overhaul.optimise.brief import Finding
 from overhaul.problem.goal import Goal
 from overhaul.problem.relations import larger_and_smaller
-from overhaul.report.figures import plural, printable, setting
+from overhaul.report.figures import figure, plural, printable, setting
 from overhaul.report.formulas import Limit, as_data, in_measures, limits_of, readable
 from overhaul.results import Result
-from overhaul.space import Bits, Choice, Range
+from overhaul.space import Array, Bits, Choice, Range
 from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, names_in
 from overhaul.study.grammar import parse
+from overhaul.surrogate.saved.description import describe_surface
 
 _MOST_ROWS, _FEWEST_ROWS = 5, 3
 _MOST_POINTS = 300
+_FAR_OFF = 0.1  # of the simulated value
 _WIDE = 50  # a range whose ends are this many times apart gets a log scale
 
 
@@ -24,17 +26,19 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
     surfaces, space = finding.surfaces, goal.problem.space
     if not surfaces or finding.matrix is None:
         return None
-    from overhaul.surrogate.saved.description import describe_surface
 
     def is_known(*nodes: Node) -> bool:
         return {*surfaces, *space.names}.issuperset(n for node in nodes for n in names_in(node))
 
     limits = limits_of(goal)
-    shown = _objectives(goal, result, finding)
+    shown = _objectives(goal, finding)
     shown |= {readable(x.left): x.left for x in limits if readable(x.left) not in shown}
     shown = {label: node for label, node in shown.items() if is_known(node)}
+    told = {aim.name for aim in goal.aims}
+    told |= {"cost", "cost_rate"} if goal.is_priced and told & {"cost", "cost_rate"} else set()
     for name, surface in surfaces.items():
-        if len(shown) < _FEWEST_ROWS and surface.form != "constant" and name in goal.measures:
+        is_news = name in goal.measures and name not in told and np.ptp(surface.fitted) > 0
+        if is_news and len(shown) < _FEWEST_ROWS:
             shown.setdefault(name, Name(name))
     shown = dict(list(shown.items())[:_MOST_ROWS])
     margins = {limit.wording: _margin(limit, finding) for limit in limits}
@@ -65,26 +69,39 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
         ],
         "constraints": [{"text": text, "margin": as_data(x)} for text, x in margins.items()]
         + [{"text": text, "margin": as_data(_between(text))} for text in goal.problem.relations],
+        "misses": _misses(result, finding, space.encode([finding.point]), used),
         "unshown": [limit.wording for limit in limits if limit.wording not in margins],
         "points": [[float(f"{x:.5g}") for x in row] for row in finding.matrix[rows].tolist()],
     }
 
 
-def _objectives(goal: Goal, result: Result, finding: Finding) -> dict[str, Node]:
-    if result.front:
-        texts = [objective.name for objective in result.front.objectives]
-    else:
-        texts = [goal.objective_text] * bool(goal.objective)
-    shown = {}
-    for text in texts:
-        node = Name(text) if text in finding.surfaces else in_measures(goal, parse(text))
+def _objectives(goal: Goal, finding: Finding) -> dict[str, Node]:
+    shown: dict[str, Node] = {}
+    for aim in (aim for aim in goal.aims if aim.text not in goal.problem.space.names):
         # An expression of many measures has a surface of its own, negated to be maximised.
-        if not result.front and goal.objective and goal.objective.name in finding.surfaces:
-            node = Name(goal.objective.name)
-            node = node if goal.sense == "minimise" else call("negate", node)
-        if text not in goal.problem.space.names:
-            shown[text] = node
+        if aim.loss.name in finding.surfaces:
+            loss = Name(aim.loss.name)
+            shown[aim.text] = loss if aim.sense == "minimise" else call("negate", loss)
+        else:
+            shown[aim.text] = in_measures(goal, parse(aim.text))
     return shown
+
+
+def _misses(result: Result, finding: Finding, row: Array, names: set[str]) -> list[str]:
+    """Where a surface is plainly off at the answer, a reader should know before trusting it."""
+    misses = []
+    for name, surface in finding.surfaces.items():
+        if (
+            name in names
+            and (truth := result.optimum.measures.get(name))
+            and surface.covers(row)[0]
+        ):
+            predicted = float(surface.predict(row)[0])
+            size = 1 - truth.mean if name == "availability" else abs(truth.mean)
+            if abs(predicted - truth.mean) > max(_FAR_OFF * size, 2 * truth.half_width):
+                texts = figure(predicted, truth.se), figure(truth.mean, truth.se)
+                misses.append("{} is predicted as {} but was simulated as {}".format(name, *texts))
+    return misses
 
 
 def _margin(limit: Limit, finding: Finding) -> Node:

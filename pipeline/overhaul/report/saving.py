@@ -29,7 +29,7 @@ def size_of_saving(baseline: Baseline) -> tuple[str, str]:
     amount = with_interval(sign * saving.mean, saving.se, saving.half_width)
     if not math.isfinite(share.mean):
         return amount, ""
-    return amount, percent(sign * share.mean, max(share.se, abs(share.mean) / 400))
+    return amount, percent(sign * share.mean, max(share.se, 0.0005))
 
 
 def broken_by(baseline: Baseline) -> list[str]:

@@ -1,4 +1,4 @@
-"""One history as a picture: a row for the phases, the system, each component and each pool of spares."""
+"""One history as a picture: rows for the phases, the system, its components and its spares."""
 
 import itertools
 import os

@@ -59,7 +59,9 @@ function ticksOf(axis, most) {
   const step = Math.max(roundStep((axis.high - axis.low) / most), axis.whole ? 1 : 0);
   const first = Math.ceil(axis.low / step - 1e-9);
   for (let n = 0; n < 30 && (first + n) * step <= axis.high + 1e-9 * step; n++) {
-    ticks.push([(first + n) * step, figure((first + n) * step, placeOf(step))]);
+    const [value, place] = [(first + n) * step, placeOf(step)];
+    const inMillions = step >= 1e5 && value !== 0 && Math.abs(value) < 1e12;
+    ticks.push([value, inMillions ? `${figure(value / 1e6, place - 6)}M` : figure(value, place)]);
   }
   return ticks;
 }
@@ -69,7 +71,7 @@ function chartIn(parent, title, x, y, width, height) {
   const box = { viewBox: `0 0 ${width} ${height}`, style: `max-width:${1.5 * width}px` };
   const svg = add(parent, "svg", { class: "chart", role: "img", "aria-label": title, ...box });
   const [top, bottom] = [24, height - (x.label ? 38 : 24)];
-  const upright = ticksOf(y, Math.max(Math.floor((bottom - top) / 32), 2));
+  const upright = ticksOf(y, Math.max(Math.floor((bottom - top) / 26), 3));
   const left = Math.max(52, 10 + 6.6 * Math.max(0, ...upright.map(([, text]) => text.length)));
   const right = width - 14;
   const across = (value) => left + shareOf(x, value) * (right - left);

@@ -1,0 +1,55 @@
+"""The parameters that are known only as distributions, in words and tables."""
+
+import math
+from collections.abc import Iterator
+
+from overhaul.report.figures import listed, rough, settings
+from overhaul.report.tables import Rows, estimate_text
+from overhaul.results.uncertainty import Quarter, Uncertainty
+
+_MOST_PARAMETERS = 12
+
+
+def quarter_tables(uncertainty: Uncertainty) -> Iterator[tuple[str, str, Rows]]:
+    """For each parameter: a heading, what knowing it is worth, and a table with a header."""
+    measure = uncertainty.measure
+    header = ["If it is", measure, "Requirements", "Best settings then", "Lost by not knowing"]
+    for name, parameter in list(uncertainty.parameters.items())[:_MOST_PARAMETERS]:
+        rows = [
+            [
+                _range_of(quarter),
+                estimate_text(quarter.measures[measure]) if measure in quarter.measures else "",
+                quarter.constraints or "",
+                listed(settings(quarter.best or {}, {})),
+                estimate_text(quarter.regret) if quarter.regret else "",
+            ]
+            for quarter in parameter.quarters
+        ]
+        worth = parameter.worth_knowing
+        note = f"Knowing it would gain {estimate_text(worth)} in {measure}." if worth else ""
+        yield f"{name}: {parameter.law}", note, [header, *rows]
+
+
+def _range_of(quarter: Quarter) -> str:
+    if math.isinf(quarter.low):
+        return f"below {rough(quarter.high)}"
+    if math.isinf(quarter.high):
+        return f"above {rough(quarter.low)}"
+    return f"{rough(quarter.low)} to {rough(quarter.high)}"
+
+
+def uncertainty_text(uncertainty: Uncertainty) -> str:
+    names = list(uncertainty.parameters)
+    text = f"The figures are averages over what is uncertain: {listed(names)}."
+    if uncertainty.sd is not None:
+        text += (
+            f" Depending on the true value{'s' * (len(names) > 1)}, {uncertainty.measure} varies "
+            f"with a standard deviation of {rough(uncertainty.sd, 2)}, which the ± leaves out."
+        )
+    risks = [
+        f"{name} is {_range_of(quarter)}"
+        for name, parameter in uncertainty.parameters.items()
+        for quarter in parameter.quarters
+        if quarter.constraints == "violated"
+    ]
+    return text + f" A requirement is broken if {listed(risks, 4, 'or')}." * bool(risks)
