@@ -24,7 +24,7 @@ from support import ROOT
 NAME = "</title><script>alert(1)</script> & [bold]{{ 7*7 }}"
 CHOICE = "</script><img src=x onerror=alert(2)>"
 PART = "<blink>fan"
-LIMIT = 0.95
+LIMIT = 0.935
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -126,7 +126,7 @@ def test_a_moved_slider_shows_what_python_predicts(browser, fans):
             assert value == pytest.approx(truth[measure], rel=1e-9)
             assert text == f"{truth[measure]:.{len(text.partition('.')[2])}f}"
         assert page.locator(".lever output").first.inner_text() == CHOICE
-        assert truth["availability"] < 0.9
+        assert truth["availability"] < LIMIT - 0.01
         assert page.locator(".verdict").inner_text().startswith("✗ Breaks availability")
         page.get_by_role("button", name="Reset").click()
         assert shown(page, "availability") == start
