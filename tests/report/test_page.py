@@ -89,12 +89,14 @@ def test_the_timeline_has_the_phases_of_a_mission():
 
 def test_every_result_shows_in_a_notebook(tmp_path):
     study, at = bearing(name="<blink>", distributions=["cost"]), {"T": 70}
+    (tmp_path / "log.csv").write_text("time,event\n5,1\n8,1\n9,0\n12,1\n14,1\n")
     for result, text in [
         (overhaul.run(study, QUICK, at=at, out=tmp_path), "operating age of 70 hours"),
         (overhaul.evaluate(study, QUICK, at=at), "histories"),
         (overhaul.check(study), "T: 30 to 300"),
         (overhaul.trace(study, at=at), "preventive starts"),
         (overhaul.list_studies(), "pump-station"),
+        (overhaul.fit_life(tmp_path / "log.csv"), "failed by that age"),
         (overhaul.new(tmp_path / "mine.yaml"), "mine.yaml"),
     ]:
         page = Page(result._repr_html_())

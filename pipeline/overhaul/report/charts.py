@@ -24,6 +24,8 @@ class Axis:
     whole: bool = False
     names: Sequence[str] = ()
     """For positions 0, 1, ..., in place of numbers."""
+    marks: Sequence[tuple[float, str]] = ()
+    """Places and their labels, in place of round numbers."""
 
     @classmethod
     def around(
@@ -56,6 +58,8 @@ class Axis:
 
     def ticks(self, pixels: float, spacing: float) -> list[tuple[float, str]]:
         most = max(int(pixels / spacing), 2)
+        if self.marks:
+            return [mark for mark in self.marks if self.low <= mark[0] <= self.high]
         if self.names:
             every = math.ceil(len(self.names) / (most + 2))
             letters = max(int(pixels * every / len(self.names) / _LETTER), 4)

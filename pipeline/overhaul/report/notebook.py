@@ -1,17 +1,20 @@
 """Results as a notebook shows them: HTML without a script, styled only within itself."""
 
-from dataclasses import fields
 from typing import Any
 
 from overhaul.report import plots, tables
 from overhaul.report.comparison_page import comparison_opening, rankings_of, sweep_charts
 from overhaul.report.events import trace_rows
-from overhaul.report.figures import settings
+from overhaul.report.figures import plural, settings
+from overhaul.report.front_text import front_rows
+from overhaul.report.lives import counts_of, fit_rows, lines_to_paste
 from overhaul.report.rendering import render
 from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.terminal import summary
 from overhaul.report.uncertainty import uncertainty_text
-from overhaul.results import Checked, Evaluation, Result, Trace
+from overhaul.results import Checked, Evaluation, Result, ShippedStudy, Trace
 from overhaul.results.comparison import Comparison
+from overhaul.results.lives import LifeFits
 
 _MOST_ROWS = 60
 _MOST_CHARTS = 6
@@ -24,10 +27,12 @@ def html_of(result: Any) -> str:
         Checked: _check,
         Trace: _trace,
         Comparison: _comparison,
+        LifeFits: _lives,
+        ShippedStudy: lambda study: _studies([study]),
     }
     shown: dict[str, Any] = {"note": "", "opening": None, "charts": [], "listings": [], "files": {}}
-    shown |= {"series": [], "warnings": getattr(result, "warnings", [])}
-    writer = _studies if isinstance(result, list) else writers.get(type(result), _fields)
+    shown |= {"series": [], "text": "", "warnings": getattr(result, "warnings", [])}
+    writer = _studies if isinstance(result, list) else writers.get(type(result), _as_printed)
     return render("notebook.html", most_rows=_MOST_ROWS, **shown | writer(result))
 
 
@@ -44,7 +49,7 @@ def _run(result: Result) -> dict[str, Any]:
     charts = _charts(result.optimum)
     if result.front:
         charts = [*plots.front_charts(result.front, result.units), *charts][:_MOST_CHARTS]
-        shown.append(tables.front_rows(result))
+        shown.append(tables.numbered(front_rows(result)))
     if result.optimum.per_history:
         shown.append(tables.per_history_rows(result.optimum.per_history))
     return {
@@ -96,8 +101,6 @@ def _charts(measured: Any) -> list[Any]:
 
 
 def _check(result: Checked) -> dict[str, Any]:
-    from overhaul.report.terminal import summary
-
     lines = summary(result).partition("\n\n")[0].splitlines()[1:]
     rows = [line.split(maxsplit=1) for line in lines]
     return {"title": f"{result.name}: no problem found", "listings": [[["", ""], *rows]]}
@@ -114,8 +117,21 @@ def _studies(studies: list[Any]) -> dict[str, Any]:
     return {"title": "Shipped studies", "listings": [[["Name", "Description"], *rows]]}
 
 
-def _fields(result: Any) -> dict[str, Any]:
-    """For a result that is a few names and paths."""
-    values = ((field.name, getattr(result, field.name)) for field in fields(result) if field.repr)
-    rows = [[name, ", ".join(map(str, x)) if isinstance(x, list) else str(x)] for name, x in values]
-    return {"title": "", "listings": [[["", ""], *rows]]}
+def _lives(result: LifeFits) -> dict[str, Any]:
+    listings = []
+    for component in result.components:
+        listings.append([[counts_of(component)], [component.verdict]])
+        listings.append(fit_rows(component))
+    drawn = [component for component in result.components if component.points][:_MOST_CHARTS]
+    return {
+        "title": result.file.name,
+        "note": "; ".join([f"ages in {plural(result.time_unit) or 'its own unit'}", *result.notes]),
+        "charts": [plots.probability_chart(each, plural(result.time_unit)) for each in drawn],
+        "listings": listings[:_MOST_ROWS],
+        "text": "\n".join(lines_to_paste(result)),
+    }
+
+
+def _as_printed(result: Any) -> dict[str, Any]:
+    """For a result that is a few lines of names and paths."""
+    return {"title": "", "text": summary(result)}

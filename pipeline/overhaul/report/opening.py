@@ -84,10 +84,10 @@ def opening_of(goal: Goal, result: Result) -> Opening:
 
 
 def _is_trivial(name: str, result: Result) -> bool:
-    """Where tasks take no time, the availability says nothing."""
+    """A zero says nothing, and nor does the availability where tasks take no time."""
     estimate = result.optimum.measures.get(name)
     value = estimate.mean if estimate else result.optimum.predicted[name]
-    return name == "availability" and value == 1
+    return value == (name == "availability")
 
 
 def _heading(goal: Goal, result: Result, limits: list[Limit]) -> tuple[str, str]:

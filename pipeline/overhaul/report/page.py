@@ -11,11 +11,13 @@ from overhaul.report.breakdowns import component_bars, cost_bars
 from overhaul.report.diagram import diagrams_of, system_notes
 from overhaul.report.drivers import sensitivity_bars, uncertainty_bars
 from overhaul.report.evidence import Evidence
+from overhaul.report.front_text import front_rows
 from overhaul.report.opening import opening_of
 from overhaul.report.profiler import profiler_data
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of, recipe_of
 from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.tables import numbered
 from overhaul.report.uncertainty import quarter_tables
 from overhaul.results import Result
 
@@ -58,6 +60,7 @@ def reported(
         against=baseline_name(result.baseline) if result.baseline else "",
         baseline_rows=baseline_rows(result) if result.baseline else [],
         front=list(plots.front_charts(result.front, result.units)) if result.front else [],
+        front_rows=numbered(front_rows(result)) if result.front else [],
         profiler=profiler_data(goal, result, finding),
         sensitivity=list(sensitivity_bars(result.sensitivity)),
         shares=list(uncertainty_bars(result.uncertainty)) if result.uncertainty else [],

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from markupsafe import Markup
@@ -13,10 +14,12 @@ from overhaul.report.evidence import Simulated
 from overhaul.report.figures import labelled, setting
 from overhaul.results import Distribution, Result
 from overhaul.results.front import Front
+from overhaul.results.lives import ComponentLife
 from overhaul.space import Array, Bits, Choice, Space, Variable
 from overhaul.surrogate.surface import Surface
 
 _MOST_DOTS = 400
+_PERCENTS = (0.01, 0.1, 1, 3, 10, 30, 63, 95)
 _MOST_VARIABLES = 12
 _MOST_IN_MATRIX, _MOST_MEASURES_IN_MATRIX = 7, 3
 
@@ -62,6 +65,25 @@ def histogram(name: str, spread: Distribution) -> Chart:
     chart = Chart(f"A histogram of {name}", Axis.around(name, spread.edges, margin=0.02), heights)
     chart.columns(spread.edges, spread.counts)
     chart.upright(spread.mean.mean, "limit")
+    return chart
+
+
+def probability_chart(component: ComponentLife, unit: str) -> Chart:
+    """On Weibull paper, with the Weibull fit as its straight line."""
+    ages, shares = np.array(component.points).T
+    with np.errstate(all="ignore"):
+        heights = np.log(-np.log1p(-shares))
+    marks = [(math.log(-math.log1p(-x / 100)), f"{x:g}%") for x in _PERCENTS]
+    title = f"{component.name or 'units'} failed by that age"
+    up = replace(Axis.around(title, heights, margin=0.1), marks=marks)
+    label = labelled("age", {"age": unit})
+    across = Axis(label, ages.min() / 1.3, ages.max() * 1.3, log=True)
+    chart = Chart(f"Probability plot: {title}", across, up)
+    for fit in (fit for fit in component.fits if fit.law == "weibull"):
+        scale, shape = (fit.distribution[fit.law][key] for key in ("scale", "shape"))
+        ends = np.clip(shape * np.log(np.array([across.low, across.high]) / scale), up.low, up.high)
+        chart.line(scale * np.exp(ends / shape), ends)
+    chart.dots(ages, heights, "dots small ink")
     return chart
 
 

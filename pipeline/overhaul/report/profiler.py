@@ -99,7 +99,8 @@ def _misses(result: Result, finding: Finding, row: Array, names: set[str]) -> li
             predicted = float(surface.predict(row)[0])
             size = 1 - truth.mean if name == "availability" else abs(truth.mean)
             if abs(predicted - truth.mean) > max(_FAR_OFF * size, 2 * truth.half_width):
-                texts = figure(predicted, truth.se), figure(truth.mean, truth.se)
+                error = max(truth.se, abs(predicted - truth.mean) / 20)
+                texts = figure(predicted, error), figure(truth.mean, error)
                 misses.append("{} is predicted as {} but was simulated as {}".format(name, *texts))
     return misses
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
-from overhaul.report.figures import figure, rough, setting, settings, with_interval
+from overhaul.report.figures import figure, setting, settings, with_interval
 from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
 Rows = list[list[str]]
@@ -177,20 +177,6 @@ def round_rows(result: Result) -> Rows:
     ]
 
 
-def front_rows(result: Result) -> Rows:
-    """The chosen points, with a header."""
-    assert result.front is not None
-    names = [objective.name for objective in result.front.objectives]
-    rows = [["", *result.optimum.point, *names, ""]]
-    for number, chosen in enumerate(result.front.chosen, 1):
-        values = [
-            estimate_text(chosen.measures[name])
-            if chosen.measures
-            else rough(chosen.predicted[name], 5)
-            for name in names
-        ]
-        notes = ["the knee"] * chosen.is_optimum + ["beaten by another"] * chosen.dominated
-        notes += [f"requirements {chosen.constraints}"] * (chosen.constraints != "met")
-        point = [setting(chosen.point[name]) for name in result.optimum.point]
-        rows.append([str(number), *point, *values, ", ".join(notes)])
-    return rows
+def numbered(rows: Rows) -> Rows:
+    """All but the header."""
+    return [[str(number or ""), *row] for number, row in enumerate(rows)]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from overhaul.results import plain
+from overhaul.results.shown import Shown
 
 if TYPE_CHECKING:
     import xarray
@@ -48,7 +49,7 @@ class ComponentLife:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeFits:
+class LifeFits(Shown):
     file: Path
     time_unit: str
     columns: dict[str, str]
