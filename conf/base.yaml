@@ -12,5 +12,5 @@ simulation:
 
 optimiser:
   method: auto
-  rounds: 4
+  rounds: null
   confirm_to: 0.005

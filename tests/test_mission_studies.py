@@ -22,7 +22,11 @@ def test_the_least_downtime_at_each_limit_on_mps(least, best, tmp_path):
 
 
 def steps_of(result):
-    return [(list(step["proposal"].values()), step["action"]) for step in result.rounds]
+    return [
+        (list(step["proposal"].values()), step["action"])
+        for step in result.rounds
+        if "action" in step
+    ]
 
 
 def test_the_control_loop_drafts_a_policy_from_the_lives(tmp_path):

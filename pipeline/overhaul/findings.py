@@ -15,6 +15,7 @@ from overhaul.distributions import per_history_of
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Finding, Target
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
+from overhaul.problem.extension import advice_on_bound
 from overhaul.problem.goal import Goal
 from overhaul.results import Distribution, Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
@@ -118,7 +119,7 @@ def optimum_of(
         predicted=finding.predicted,
         constraints=worst_of(verdicts.values()),
         verdicts=verdicts,
-        on_bound={} if is_loop else _on_bound(goal.problem.space, finding.point),
+        on_bound={} if is_loop else _on_bound(finding.space or goal.problem.space, finding.point),
         as_good=finding.as_good,
         tied=[
             Tie(point=point, difference=_signed(loss, goal.sense)) for point, loss in finding.tied
@@ -133,7 +134,7 @@ def _signed(loss: Estimate, sense: str) -> Estimate:
 def optimum_warnings(goal: Goal, optimum: Optimum, finding: Finding) -> list[str]:
     warnings = [
         f"{name} = {optimum.point[name]:g} is on its {'lower' if end == 'low' else 'upper'} bound; "
-        "a better value may lie beyond it"
+        f"a better value may lie beyond it{advice_on_bound(goal.problem, name, end)}"
         for name, end in optimum.on_bound.items()
     ]
     warnings += _on_edge_of_data(goal.problem.space, optimum, finding)

@@ -27,6 +27,8 @@ class Range:
     high: float
     integer: bool = False
     log: bool = False
+    extend: bool = False
+    """Whether a search may pass the bounds."""
 
     @property
     def levels(self) -> float:

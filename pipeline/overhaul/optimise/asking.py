@@ -6,18 +6,20 @@ So a search knows nothing of workers or datasets, and several can share them.
 import math
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.dataset.batches import SIZES, replications_in
-from overhaul.dataset.estimates import SEARCH, Estimate, estimate_of, mean_and_error
+from overhaul.dataset.estimates import CONFIRMATION, SEARCH, Estimate, estimate_of, mean_and_error
 from overhaul.space import Array, Point, Value
 from overhaul.surrogate.weights import weights_on
 
 T = TypeVar("T")
 Key = tuple[tuple[str, Value], ...]
+LEVELLING, CHECKING = "Levelling", "Checking"
+_PURPOSES = {LEVELLING: "levelling", CHECKING: "checking"}
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ class Meter:
     def __init__(self, budget: int | None) -> None:
         self.budget = math.inf if budget is None else budget
         self.spent = 0
+        self.rounds: list[dict[str, Any]] = []
+        """An entry for each request that has to wait for simulation, unless it is stored."""
         self._batches: dict[tuple[Key, int], int] = {}
 
     @property
@@ -123,13 +127,47 @@ class Meter:
         stream: int = SEARCH,
         singly: bool = False,
     ) -> Asking[Observed]:
-        self.spent += self.cost(points, batches, stream)
+        if new := [p for p in distinct(points) if self.batches_at(p, stream) < batches]:
+            self._enter(label, new, batches, stream)
+        self.spent += self.cost(new, batches, stream)
         assert self.left >= 0, "the search asked for more than its budget"
         for key in map(key_of, points):
             self._batches[key, stream] = max(self._batches.get((key, stream), 0), batches)
         return (yield Request(label, points, batches, names, stream, singly))
 
+    def note(self, **fields: Any) -> None:
+        """What a search made of the latest round."""
+        if self.rounds:
+            self.rounds[-1].update(fields)
+
+    def batches_at(self, point: Point, stream: int = SEARCH) -> int:
+        return self._batches.get((key_of(point), stream), 0)
+
     def searched(self, batches: int) -> list[Point]:
         """The points that have at least this many batches."""
         series = self._batches.items()
         return [dict(key) for (key, stream), held in series if stream == SEARCH and held >= batches]
+
+    def _enter(self, label: str, points: list[Point], batches: int, stream: int) -> None:
+        is_confirming = stream == CONFIRMATION
+        proposal = self.rounds[-1]["proposal"] if self.rounds and not is_confirming else points[0]
+        purpose = "confirmation" if is_confirming else _PURPOSES.get(label, "search")
+        entry = round_of(self.rounds, "", len(points), batches, proposal)
+        self.rounds.append(entry | {"purpose": purpose})
+
+
+def round_of(
+    journal: list[dict[str, Any]], solver: str, points: int, batches: int, proposal: Point
+) -> dict[str, Any]:
+    """The next entry of a journal, with no window and no surfaces."""
+    return {
+        "round": len(journal) + 1,
+        "purpose": "search",
+        "window": {},
+        "points": points,
+        "design": None,
+        "replications": replications_in(batches),
+        "forms": {},
+        "solver": solver,
+        "proposal": proposal,
+    }

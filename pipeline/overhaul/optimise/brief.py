@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Estimate
+from overhaul.optimise.asking import round_of as round_of
 from overhaul.optimise.effort import Effort
 from overhaul.space import Array, Point, Space, Value
 from overhaul.surrogate.surface import Surface
@@ -57,6 +57,7 @@ class Brief:
     effort: Effort
     seed: int
     rounds: int
+    """Of design, at most."""
     method: str
     confirm_to: float
     levelling: int
@@ -72,6 +73,12 @@ class Brief:
     is_direct: bool = False
     covers_space: bool = False
     """Whether the design holds every point that is allowed."""
+    rounds_in_all: int | None = None
+    """In place of `rounds`: the most times to wait for simulation, confirmation included."""
+    most_levelling: int = 0
+    """What `levelling` may grow to where backing off from a constraint is dear."""
+    reach: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """For each variable that may be extended, how far."""
 
     @property
     def targets(self) -> tuple[Target, ...]:
@@ -134,23 +141,9 @@ class Finding:
     tied: list[tuple[Point, Estimate]] = field(default_factory=list)
     """Other points that may be as good, with how much worse they look."""
     as_good: dict[str, AsGood] = field(default_factory=dict)
+    space: Space | None = None
+    """Where the search has extended a range."""
     limits: Limits | None = None
     confirmation_batches: int = 0
     journal: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def round_of(
-    journal: list[dict[str, Any]], solver: str, points: int, batches: int, proposal: Point
-) -> dict[str, Any]:
-    """The next entry of a journal, for a search that has no window and no surfaces."""
-    return {
-        "round": len(journal) + 1,
-        "window": {},
-        "points": points,
-        "design": None,
-        "replications": replications_in(batches),
-        "forms": {},
-        "solver": solver,
-        "proposal": proposal,
-    }

@@ -1,14 +1,14 @@
 """The control loop of Bellocchio (2018): tighten what is most to blame, until the goal is met."""
 
+import itertools
+
 import numpy as np
 
-from overhaul.dataset.batches import within
-from overhaul.dataset.estimates import SEARCH
 from overhaul.optimise.asking import Asking, Meter, Observed
-from overhaul.optimise.brief import Brief, Finding, Loop, round_of
+from overhaul.optimise.brief import Brief, Finding, Loop
 from overhaul.optimise.confirmation import confirm
-from overhaul.optimise.effort import reach_precision
-from overhaul.optimise.plan import FEWEST, Plan
+from overhaul.optimise.effort import FEWEST, sized
+from overhaul.optimise.plan import Plan
 from overhaul.optimise.windows import allowed
 from overhaul.space import Point, Range
 
@@ -19,9 +19,11 @@ _MOST_STEPS_BUDGETED = 30
 def tighten(brief: Brief, loop: Loop, meter: Meter) -> Asking[Finding]:
     plan, point = Plan(brief, meter), brief.design[0]
     finding, names = Finding(point), [*brief.names, *(n for ns in loop.levers.values() for n in ns)]
-    while True:
-        label = f"Step {len(finding.journal) + 1}"
-        batches = yield from _batches(brief, loop, meter, plan, label, point)
+    for step in itertools.count(1):
+        label = f"Step {step}"
+        left = sum(int(point[name]) - _low(brief, name) for name in loop.variables)
+        share = plan.spare / min(left + 1, _MOST_STEPS_BUDGETED)
+        batches, _ = yield from sized(meter, brief.effort, label, [point], share=share)
         observed = yield from meter.ask(label, [point], batches, list(dict.fromkeys(names)))
         finding.point = point
         finding.predicted = {name: float(observed.means(name)[0]) for name in brief.shown}
@@ -32,7 +34,9 @@ def tighten(brief: Brief, loop: Loop, meter: Meter) -> Asking[Finding]:
         lever = None if is_met else _next_lever(brief, loop, point, observed)
         is_spent = lever is not None and plan.spare < FEWEST
         action = "goal met" if is_met else f"lower {lever}" if lever and not is_spent else "stop"
-        finding.journal.append(_step(finding, loop, observed, action))
+        goal = observed.estimate(loop.goal)
+        measure = {"name": loop.goal, "mean": goal.mean, "se": goal.se}
+        meter.note(solver="control_loop", proposal=point, measure=measure, action=action)
         if is_spent:
             finding.warnings.append("the budget ran out before the control loop met its goal")
         elif lever is None and not is_met:
@@ -42,21 +46,6 @@ def tighten(brief: Brief, loop: Loop, meter: Meter) -> Asking[Finding]:
         point = point | {lever: int(point[lever]) - 1}
     yield from confirm(meter, brief, finding, batches)
     return finding
-
-
-def _batches(
-    brief: Brief, loop: Loop, meter: Meter, plan: Plan, label: str, point: Point
-) -> Asking[int]:
-    effort = brief.effort
-    if effort.budget:
-        left = sum(int(point[name]) - _low(brief, name) for name in loop.variables)
-        return within(max(plan.spare / min(left + 1, _MOST_STEPS_BUDGETED), FEWEST))
-    batches = effort.batches_for_one_point()
-    if effort.precision:
-        batches, _ = yield from reach_precision(
-            meter, label, [point], batches, effort.precision, SEARCH
-        )
-    return batches
 
 
 def _next_lever(brief: Brief, loop: Loop, point: Point, observed: Observed) -> str | None:
@@ -74,11 +63,3 @@ def _low(brief: Brief, name: str) -> float:
     variable = brief.space.variables[brief.space.names.index(name)]
     assert isinstance(variable, Range)
     return variable.low
-
-
-def _step(finding: Finding, loop: Loop, observed: Observed, action: str) -> dict[str, object]:
-    goal = observed.estimate(loop.goal)
-    return round_of(finding.journal, "control_loop", 1, observed.batches, finding.point) | {
-        "measure": {"name": loop.goal, "mean": goal.mean, "se": goal.se},
-        "action": action,
-    }

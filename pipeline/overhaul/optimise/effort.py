@@ -8,9 +8,11 @@ import numpy as np
 
 from overhaul import limits
 from overhaul.dataset.batches import covering, replications_in, within
+from overhaul.dataset.estimates import SEARCH
 from overhaul.optimise.asking import Asking, Meter, Observed
 from overhaul.space import Array, Point
 
+FEWEST = 2  # replications that give a standard error
 _MOST_GROWTH = 30  # a small sample's variance is too rough to plan further ahead
 _SPARE = 1.1
 
@@ -42,6 +44,37 @@ class Effort:
         if self.precision:
             return min(covering(self.precision.least), within(self.precision.most))
         return covering(self.replications) if self.replications else within(self.budget or 0)
+
+
+def sized(
+    meter: Meter,
+    effort: Effort,
+    label: str,
+    points: Sequence[Point],
+    *,
+    share: float = 0,
+    guess: float = 0,
+    stream: int = SEARCH,
+) -> Asking[tuple[int, list[str]]]:
+    """The batches for each of these points, and a warning if they fall short of the precision.
+
+    `share` is what a budget can spare for each, and `guess` what a precision is thought to need.
+    """
+    if effort.budget:
+        return within(max(share, FEWEST)), []
+    batches = effort.batches_for_one_point()
+    if not (precision := effort.precision):
+        return batches, []
+    batches = max(batches, covering(min(guess, replications_in(within(precision.most)))))
+    batches, precise = yield from reach_precision(meter, label, points, batches, precision, stream)
+    return batches, [] if precise else [precision_missed(batches)]
+
+
+def precision_missed(batches: int) -> str:
+    return (
+        f"simulation.precision was not reached in {replications_in(batches):,} replications; "
+        "raise simulation.precision.max"
+    )
 
 
 def reach_precision(

@@ -1,4 +1,4 @@
-"""The surfaces of one round, and the optimum that they propose."""
+"""The surfaces over one window, and the optimum that they propose."""
 
 import math
 from collections.abc import Sequence
@@ -11,17 +11,13 @@ from overhaul.errors import StudyError
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Brief, Errors, Finding, Target
 from overhaul.optimise.solve import Solution, solve
-from overhaul.optimise.windows import SHRINK, holds, next_window
-from overhaul.space import Array, Choice, Point, Range, Space
+from overhaul.optimise.windows import holds
+from overhaul.space import Array, Point, Range, Space
 from overhaul.surrogate.selection import fit_surface
 from overhaul.surrogate.surface import Surface
 
-_NEAR = 4.0  # standard errors within which a constraint may turn out to bind
 _WITHIN_NOISE = 1.5  # times the noise about a plane: no evidence against a surface
-_FAR_PAST_NOISE = 4.0
 _WORTH_SHOWING = 0.9  # adjusted R²
-_CLEAR_SIGNAL = 10.0
-_EDGE = 0.02  # of the range fitted
 
 
 class Fit:
@@ -36,7 +32,7 @@ class Fit:
         self.left_out = int((~usable).sum())
         self.observed = observed.taking(np.flatnonzero(usable))
         self.matrix = window.encode(self.observed.points)
-        self.domain = _within_data(window, self.matrix)
+        self.domain = within_data(window, self.matrix)
         with np.errstate(all="ignore"):
             unit = np.nan_to_num(window.to_unit(self.matrix), posinf=0, neginf=0)
         self._plane = np.column_stack([np.ones(len(unit)), unit])
@@ -50,9 +46,9 @@ class Fit:
     def at(self, target: Target, point: Point) -> float:
         return float(self.predict(target, self.window.encode([point]))[0])
 
-    def optimum(self, offsets: Sequence[float] | None = None, at: Space | None = None) -> Solution:
-        """`offsets` are added to the margins. `at` is a part of the domain to keep to."""
-        brief, domain = self.brief, at or self.domain
+    def optimum(self, offsets: Sequence[float] | None = None) -> Solution:
+        """`offsets` are added to the margins."""
+        brief, domain = self.brief, self.domain
         offsets = [0.0] * len(brief.margins) if offsets is None else offsets
         margins = [
             partial(self.predict, margin, offset=offset)
@@ -61,58 +57,6 @@ class Fit:
         starts = self.matrix[holds(domain, self.matrix) & domain.allows(self.matrix)]
         objective = partial(self.predict, self.objective)
         return solve(domain, objective, margins, brief.method, brief.seed, starts[:1000])
-
-    def misfit(self, target: Target) -> float:
-        """The typical error at points that the fit did not see."""
-        held_out = {name: self.surfaces[name].held_out for name in target.inputs}
-        errors = target.combine(self.matrix, held_out) - self.observed.means(target.name)
-        return float(np.median(np.abs(np.nan_to_num(errors, nan=np.inf)))) / 0.6745
-
-    def error_near(self, target: Target, point: Point) -> float:
-        """The standard error at the nearest simulated point."""
-        offsets = self.window.to_unit(self.matrix) - self.window.to_unit(
-            self.window.encode([point])
-        )
-        nearest = np.argmin(np.nan_to_num(offsets**2, nan=np.inf).sum(axis=1))
-        return float(np.nan_to_num(self.observed.errors(target.name)[nearest], posinf=0))
-
-    def may_bind(self, margin: Target, point: Point) -> bool:
-        doubt = math.hypot(self.error_near(margin, point), self.misfit(margin))
-        return not self.at(margin, point) > _NEAR * doubt
-
-    def should_shrink(self, point: Point, noise_factor: float) -> bool:
-        """A smaller window fits better, but too small a one shows nothing but noise.
-
-        The last round will have `noise_factor` times this round's noise.
-        """
-        binding = [margin for margin in self.brief.margins if self.may_bind(margin, point)]
-        all_clear = True
-        for target in (self.objective, *binding):
-            roughness = self.observed.roughness(target.name, self._plane)
-            # A bowl flattens with the square of its width. A constraint must stay within reach
-            # when it is levelled, which moves it by its whole error.
-            signal = float(np.std(self.observed.means(target.name))) * SHRINK**2
-            noise = roughness if target is self.objective else self.error_near(target, point)
-            is_visible = signal > _CLEAR_SIGNAL / 2 * noise * noise_factor
-            if self.misfit(target) > (_WITHIN_NOISE if is_visible else _FAR_PAST_NOISE) * roughness:
-                return True
-            all_clear &= signal > _CLEAR_SIGNAL * noise * noise_factor
-        return all_clear
-
-    def next_window(self, point: Point, shrink: bool) -> Space:
-        """It closes in quickly on a gap that points without a value have left beside the point."""
-        space = self.brief.space
-        usual = next_window(space, self.window, point, shrink)
-        if not self.left_out:
-            return usual
-        close = next_window(space, next_window(space, self.window, point, True), point, True)
-        variables = [
-            near if _borders_gap(seen, whole, point) else far
-            for seen, whole, near, far in zip(
-                *(each.variables for each in (self.domain, self.window, close, usual)), strict=True
-            )
-        ]
-        return replace(usual, variables=tuple(variables))
 
     def finding(self, point: Point) -> Finding:
         """With a surface for every measure that is to be shown."""
@@ -174,16 +118,7 @@ def _predicted(surface: Surface, matrix: Array) -> Array:
     return values
 
 
-def _borders_gap(seen: Range | Choice, whole: Range | Choice, point: Point) -> bool:
-    if not (isinstance(seen, Range) and isinstance(whole, Range)):
-        return False
-    value, slack = float(point[seen.name]), _EDGE * (seen.high - seen.low)
-    return (whole.low < seen.low and value - seen.low <= slack) or (
-        seen.high < whole.high and seen.high - value <= slack
-    )
-
-
-def _within_data(window: Space, matrix: Array) -> Space:
+def within_data(window: Space, matrix: Array) -> Space:
     variables = []
     for variable, column in zip(window.variables, matrix.T, strict=True):
         if isinstance(variable, Range):

@@ -54,18 +54,3 @@ def ties_with_first(brief: Brief, observed: Observed) -> list[tuple[Point, Estim
     }
     tied = sorted((row for row in losses if losses[row].low <= 0), key=lambda row: losses[row].mean)
     return [(observed.points[row], losses[row]) for row in tied]
-
-
-def clearly_beats(brief: Brief, pair: Observed, offsets: Sequence[float]) -> bool:
-    """Whether the second of two points is better than the first by more than noise."""
-    assert brief.objective is not None
-    first, second = violations(brief, pair, offsets)
-    gain = pair.difference(brief.objective.name, 0, 1)
-    if not np.isfinite(pair.means(brief.objective.name)[0]):
-        return True
-    if second == 0 and gain.mean > CLEARLY * gain.se:
-        return True
-    return second < first and any(
-        pair.means(margin.name)[0] + offset < -CLEARLY * pair.difference(margin.name, 0, 1).se
-        for margin, offset in zip(brief.margins, offsets, strict=True)
-    )

@@ -9,7 +9,7 @@ from overhaul.space import Array, Choice, Margin, Range, Space
 WORST = 1e30
 """Stands for a scaled value or shortfall that is not a finite number."""
 
-_SAMPLE = 4096
+_SAMPLE, _QUICK_SAMPLE = 4096, 512
 _SHARE_ON_A_BOUND = 0.03
 _CONSTRAINT_WEIGHT = 100.0
 
@@ -24,8 +24,9 @@ class Landscape:
         margins: Sequence[Margin],
         starts: Array,
         rng: np.random.Generator,
+        is_quick: bool = False,
     ) -> None:
-        self.space, self.rng = space, rng
+        self.space, self.rng, self.is_quick = space, rng, is_quick
         self._functions = (objective, *space.constraints, *margins)
         self.constraint_columns = slice(1, 1 + len(space.constraints))
         self.margin_columns = slice(1 + len(space.constraints), None)
@@ -37,7 +38,8 @@ class Landscape:
         self.choices = [i for i in varying if i not in ranges]
         self.low, self.high = np.array([_bounds(v) for v in space.variables]).reshape(-1, 2).T
 
-        unit = rng.uniform(-_SHARE_ON_A_BOUND, 1 + _SHARE_ON_A_BOUND, (_SAMPLE, len(self.low)))
+        count = _QUICK_SAMPLE if is_quick else _SAMPLE
+        unit = rng.uniform(-_SHARE_ON_A_BOUND, 1 + _SHARE_ON_A_BOUND, (count, len(self.low)))
         self.starts = np.clip(starts, self.low, self.high)
         sample = np.vstack([self.starts, self.whole(unit)])
         self._origins, self._scales = _origins_and_scales(self._raw(sample))

@@ -2,69 +2,98 @@
 
 import math
 
+import numpy as np
+
 from overhaul.dataset.batches import covering, replications_in, within
-from overhaul.design.build import default_points
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Meter
 from overhaul.optimise.brief import Brief
-from overhaul.space import Choice, Point
+from overhaul.optimise.effort import FEWEST
+from overhaul.space import Choice
 
-FEWEST = 2  # replications that give a standard error
-_FEWEST_FOR_MORE_ROUNDS = 10
+__all__ = ["FEWEST", "FIRST_SHARE", "Plan"]
+
+FIRST_SHARE = 0.12
+"""Of a budget, for the first of several rounds. It only has to locate."""
 _CONFIRMATION_SHARE = 0.1
-_LEVELLING_SHARE = 0.15
-_POINTS_ON_A_LINE = 9  # close points share their noise, so more replications tell more
-_GROWTH = 2.0
-"""Each round has this many times the replications of the one before: early ones only locate."""
+_LEVELLING_SHARE = 0.15  # where nothing tells what levelling is worth
+_CHECKING_SHARE = 0.02
+_FEWEST_TO_LOCATE = 10
+_GROWTH = 1.4  # of the replications, from one round to the next
 
 
 class Plan:
     def __init__(self, brief: Brief, meter: Meter) -> None:
         self._brief, self._meter = brief, meter
-        self.later_points = default_points(brief.space)
-        if brief.effort.budget and len(brief.space.variables) == 1:
-            self.later_points = min(self.later_points, _POINTS_ON_A_LINE)
-        discrete = [v for v in brief.space.variables if 1 < v.levels < math.inf]
-        neighbours = sum(v.levels - 1 if isinstance(v, Choice) else 3 for v in discrete)
-        self._last_points = 1 + min(2 * neighbours, brief.space.size) + brief.test_points
-        self.rounds = 1 if brief.covers_space else brief.rounds
-        budget = brief.effort.budget or 0
+        self._budget = budget = brief.effort.budget or 0
+        points = len(brief.design)
+        if budget and budget < (least := FEWEST * (points + 1)):
+            cause = f"is too small: {points:,} design points and a confirmation need {least:,}"
+            raise StudyError(cause, "simulation.budget")
+        self.is_single = brief.covers_space or (brief.rounds == 1 and not brief.rounds_in_all)
+        """Whether the first design is the only one."""
         self.for_confirmation = max(_CONFIRMATION_SHARE * budget, FEWEST)
-        self._for_levelling = _LEVELLING_SHARE * budget * bool(brief.margins)
         if budget:
-            self._fit_into(budget)
-
-    def batches_for_round(self, number: int, points: list[Point]) -> int:
-        if not self._brief.effort.budget:
-            return self._brief.effort.batches_for_one_point()
-        # What earlier rounds spent on the same points counts towards this one.
-        held = self._meter.held(points)
-        even = self._per_point(number, len(points), held, growth=1)
-        growing = self._per_point(number, len(points), held, _GROWTH)
-        return within(max(growing, min(even, 2 * _FEWEST_FOR_MORE_ROUNDS), FEWEST))
-
-    def batches_for_levelling(self, batches: int) -> int:
-        effort, has = self._brief.effort, replications_in(batches)
-        if effort.budget:
-            return max(within(min(self._for_levelling, self.spare)), batches)
-        return max(min(covering(self._brief.levelling * has), within(effort.most)), batches)
+            self.for_confirmation = min(self.for_confirmation, budget - FEWEST * points)
+        discrete = [v for v in brief.space.variables if 1 < v.levels < math.inf]
+        self._neighbours = sum(v.levels - 1 if isinstance(v, Choice) else 2 for v in discrete)
 
     @property
     def spare(self) -> float:
         """The replications that may still go to anything but confirmation."""
         return self._meter.left - self.for_confirmation
 
-    def _per_point(self, number: int, points: int, held: int, growth: float) -> float:
-        later = [growth**ahead for ahead in range(self.rounds - number + 1)]
-        shares = points + self.later_points * sum(later[1:]) + self._last_points * later[-1]
-        return (self.spare + held - self._for_levelling) / shares
+    @property
+    def first_share(self) -> float:
+        """Of a budget, for each point of the first round."""
+        brief, points = self._brief, len(self._brief.design)
+        last_points = 1 + min(2 * self._neighbours, brief.space.size) + brief.test_points
+        levelling = _LEVELLING_SHARE * self._budget * bool(brief.margins)
+        whole = (self.spare - levelling) / (points + last_points)
+        if self.is_single:
+            return whole
+        # A constraint needs most of a budget for its level.
+        share = FIRST_SHARE / (2 if brief.margins else 1)
+        return min(max(share * self._budget / points, min(_FEWEST_TO_LOCATE, whole / 2)), whole)
 
-    def _fit_into(self, budget: int) -> None:
-        points = len(self._brief.design)
-        least = FEWEST * (points + 1)
-        if budget < least:
-            cause = f"is too small: {points:,} design points and a confirmation need {least:,}"
-            raise StudyError(cause, "simulation.budget")
-        self.for_confirmation = min(self.for_confirmation, budget - FEWEST * points)
-        while self.rounds > 1 and self._per_point(1, points, 0, 1) < _FEWEST_FOR_MORE_ROUNDS:
-            self.rounds -= 1
+    @property
+    def for_the_end(self) -> float:
+        """Of a budget, for checking the proposal against its rivals, and for test points."""
+        first = self._meter.rounds[0]["replications"]
+        checking = max(_CHECKING_SHARE * self._budget * (1 + bool(self._neighbours)), first)
+        return float(checking + self._brief.test_points * first)
+
+    def designs_left(self, done: int, levelling: bool) -> int:
+        """After that many. Without a budget, confirmation may need a second look."""
+        brief = self._brief
+        if self.is_single:
+            return 0
+        if not brief.rounds_in_all:
+            return brief.rounds - done
+        ending = levelling + 1 + bool(brief.test_points) + (1 if self._budget else 2)
+        # Reaching a precision takes rounds of its own, which must not crowd out the search.
+        return max(brief.rounds_in_all - len(self._meter.rounds) - ending, 3 - done, 0)
+
+    def for_design(self, designs_left: int, for_levelling: float) -> float:
+        """Of a budget, for the next of that many rounds."""
+        shares = _GROWTH ** np.arange(designs_left)
+        return float(max(self.spare - self.for_the_end - for_levelling, 0) / shares.sum())
+
+    def for_levelling(self, level_cost: float, shape_loss: float) -> float:
+        """The part of what is left that makes the two losses least together.
+
+        Backing off costs `level_cost` over the root of it. `shape_loss` falls in proportion as the
+        search goes on.
+        """
+        left = max(self.spare - self.for_the_end, 1)
+        parts = left * np.linspace(0.2, 0.9, 15)
+        spent = self._meter.spent
+        losses = level_cost / np.sqrt(parts) + shape_loss * spent / (spent + left - parts)
+        return float(parts[np.argmin(losses)])
+
+    def batches_for_levelling(self, batches: int, times: float = 0) -> int:
+        effort, has = self._brief.effort, replications_in(batches)
+        if effort.budget:
+            return max(within(min(_LEVELLING_SHARE * self._budget, self.spare)), batches)
+        wanted = covering((times or self._brief.levelling) * has)
+        return max(min(wanted, within(effort.most)), batches)

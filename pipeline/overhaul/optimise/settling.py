@@ -1,125 +1,172 @@
-"""From the last surfaces' proposal to the answer: level the constraints, then try its rivals."""
+"""From the last round's proposal to the answer: level the constraints, then try its rivals."""
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import Estimate
-from overhaul.errors import StudyError
-from overhaul.optimise.asking import Asking, Meter, Observed, distinct, key_of
-from overhaul.optimise.fitting import Fit
-from overhaul.optimise.judging import CLEARLY, clearly_beats, leader, ties_with_first
+from overhaul.optimise import windows
+from overhaul.optimise.asking import CHECKING, Asking, Observed, distinct
+from overhaul.optimise.cliffs import cliff_probes
+from overhaul.optimise.fitting import Fit, within_data
+from overhaul.optimise.judging import CLEARLY, ties_with_first
+from overhaul.optimise.levelling import AMPLE_BACK_OFF, BACK_OFF, back_off_at, level, negligible
 from overhaul.optimise.plan import Plan
-from overhaul.optimise.windows import allowed
-from overhaul.space import Array, Choice, Point, Range, Space, Value
+from overhaul.optimise.steering import Steering
+from overhaul.space import Choice, Point, Value
 
-BACK_OFF = 2.5
-"""Standard errors by which the answer stays inside a constraint."""
-_MOST_DIAGONALS = 8
+_MOST_NEIGHBOURS = 16
+_MOST_PROBES = 8
 _MOST_STEPS = 20
-_MOST_CORRECTIONS = 2
+_FOR_LEVEL = 0.72  # of what it shares with confirmation
+_DEAR = 5.0  # times a negligible loss
+_SLACK = 0.3  # standard errors: a point that was placed on the back-off must not fail by noise
+
+
+def proposal_of(steering: Steering, fit: Fit | None, back_off: float, *, safe: bool) -> Point:
+    """The optimum of the surfaces if there are any, and otherwise of the belief.
+
+    A `safe` one will not be simulated before it is the answer, so it keeps to what is known.
+    """
+    belief = steering.belief
+    if fit is None:
+        domain = within_data(belief.window, belief.matrix) if safe else None
+        return belief.optimum(back_off, domain, caution=3.0 if safe else 1.0).point
+    point = fit.optimum().point
+    for _ in range(2 if steering.brief.margins else 0):
+        believed = belief.margins(belief.window.encode([point]), back_off)[:, 0]
+        predicted = [fit.at(margin, point) for margin in steering.brief.margins]
+        point = fit.optimum(list(np.nan_to_num(believed - predicted))).point
+    return point
 
 
 class Settler:
-    def __init__(self, fit: Fit, meter: Meter, plan: Plan) -> None:
-        self.fit, self.brief, self.meter, self.plan = fit, fit.brief, meter, plan
-        self.batches = fit.observed.batches
-        self.levelling_batches = 0
+    def __init__(self, steering: Steering, plan: Plan, batches: int, fit: Fit | None) -> None:
+        """`batches` are the last round's. With a `fit`, its surfaces propose."""
+        self.steering, self.plan, self.batches, self.fit = steering, plan, batches, fit
+        self.brief, self.meter = steering.brief, steering.meter
+        self.back_off = BACK_OFF
+        self.batches_to_confirm = batches
         self.tied: list[tuple[Point, Estimate]] = []
         self.overruled = False
         """Whether a simulated point proved better than the surfaces' own."""
-        # Added to the margins that the surfaces predict, and to those simulated like the round's.
-        self._predicted_offsets = np.zeros(len(self.brief.margins))
-        self._simulated_offsets = np.zeros(len(self.brief.margins))
-        self._back_off = np.zeros(len(self.brief.margins))
 
-    def settle(self, point: Point) -> Asking[Point]:
-        if any(self.fit.may_bind(margin, point) for margin in self.brief.margins):
+    def settle(self) -> Asking[Point]:
+        steering = self.steering
+        point = proposal_of(steering, self.fit, 0, safe=False) if self.fit else steering.point
+        if steering.belief.may_bind(point):
             point = yield from self._levelled(point)
-        point = yield from self._against_the_simulated(point)
-        return (yield from self._among_neighbours(point))
-
-    def _ask(self, label: str, points: list[Point], batches: int = 0) -> Asking[Observed | None]:
-        """None if the budget does not stretch to it."""
-        batches = batches or self.batches
-        if self.meter.cost(points, batches) > max(self.plan.spare, 0):
-            return None
-        return (yield from self.meter.ask(label, points, batches, self.brief.names))
-
-    def _levelled(self, point: Point) -> Asking[Point]:
-        """Common random numbers shift a whole surface, by an error that no residual shows."""
-        batches = self.plan.batches_for_levelling(self.batches)
-        precise = yield from self._ask("Levelling", [point], batches)
-        usual = yield from self._ask("Levelling", [point])
-        if precise is None or usual is None:
-            return point
-        self.levelling_batches = batches
-        margins = self.brief.margins
-        true = np.array([precise.means(margin.name)[0] for margin in margins])
-        errors = np.array([precise.errors(margin.name)[0] for margin in margins])
-        self._back_off = _finite(BACK_OFF * errors)
-        shift = _finite(true - [usual.means(margin.name)[0] for margin in margins])
-        # Half the back-off: a point that is on the limit by the surface must not fail by noise.
-        self._simulated_offsets = shift - self._back_off / 2
-        self._predicted_offsets = _finite(true - self._predicted(point)) - self._back_off
-        anchor = point
-        for _ in range(_MOST_CORRECTIONS):
-            point = self.fit.optimum(list(self._predicted_offsets)).point
-            if (pair := (yield from self._ask("Levelling", [point, anchor]))) is None:
-                break
-            moves = [pair.difference(margin.name, 0, 1) for margin in margins]
-            wanted = true + [move.mean for move in moves] - self._predicted(point) - self._back_off
-            surprise = _finite(wanted - self._predicted_offsets)
-            clear = np.abs(surprise) > [CLEARLY * move.se for move in moves]
-            if not clear.any():
-                return point
-            self._predicted_offsets += surprise * clear
-        return self.fit.optimum(list(self._predicted_offsets)).point
-
-    def _predicted(self, point: Point) -> list[float]:
-        return [self.fit.at(margin, point) for margin in self.brief.margins]
-
-    def _against_the_simulated(self, point: Point) -> Asking[Point]:
-        offsets = list(self._simulated_offsets)
-        everything = self.meter.searched(self.batches)
-        pool = yield from self.meter.ask("Checking", everything, self.batches, self.brief.names)
-        # A rival to a real-valued point keeps the whole back-off, or it would win by lacking it.
-        rest = self._back_off / 2 * (self.brief.space.size == math.inf)
-        best = pool.points[leader(self.brief, pool, list(self._simulated_offsets - rest))]
-        pair = yield from self._ask("Checking", [point, best])
-        if pair is None or leader(self.brief, pair, offsets) == 0:
-            return point
-        if self.brief.space.size < math.inf:
-            return best
-        self.overruled = clearly_beats(self.brief, pair, offsets)
-        return best if self.overruled else point
-
-    def _among_neighbours(self, point: Point) -> Asking[Point]:
-        """Step to the best neighbour in the integers and choices, until none is better."""
-        tried = set()
         for _ in range(_MOST_STEPS):
-            tried.add(key_of(self._discrete(point)))
-            settings = [s for s in self._moves(point) if key_of(self._discrete(s)) not in tried]
-            tried.update(key_of(self._discrete(setting)) for setting in settings)
-            rivals = distinct([point, *map(self._tuned, settings)])
-            while self.meter.cost(rivals, self.batches) > self.plan.spare and len(rivals) > 1:
-                rivals.pop()
-            observed = (yield from self._ask("Neighbours", rivals)) if rivals[1:] else None
-            best = leader(self.brief, observed, list(self._simulated_offsets)) if observed else 0
-            if best == 0:
-                self.tied = ties_with_first(self.brief, observed) if observed else []
+            winner = yield from self._checked(point)
+            has_stepped = self._discrete(winner) != self._discrete(point)
+            self.overruled |= bool(self.fit) and winner != point and not has_stepped
+            point, most = winner, self.brief.rounds_in_all or math.inf
+            self.meter.note(proposal=point)
+            if not has_stepped or len(self.meter.rounds) + 3 > most:
                 break
-            point = rivals[best]
         return point
 
-    def _discrete(self, point: Point) -> Point:
-        return {v.name: point[v.name] for v in self.brief.space.variables if v.levels < math.inf}
+    def _levelled(self, point: Point) -> Asking[Point]:
+        steering, brief, plan = self.steering, self.brief, self.plan
+        row = steering.window.encode([point])
+        tolerated = negligible(brief, steering.belief.mean(0, row)[0])
+        batches = self._batches_for_levelling(point, tolerated)
+        if self.meter.cost([point], batches) <= max(plan.spare, 0):
+            yield from level(brief, self.meter, point, batches)
+            yield from steering.learn()
+        belief, levelled = steering.belief, replications_in(batches)
+        errors = [belief.error(index + 1, row)[0] for index in range(len(brief.margins))]
+        cost = float(belief.prices(point) @ errors)
+        confirmed = max(self.meter.left, 1) if brief.effort.budget else levelled
+        self.back_off = back_off_at(cost, tolerated, levelled, confirmed)
+        # A short back-off takes a larger sample to show.
+        self.batches_to_confirm = covering(levelled * min(AMPLE_BACK_OFF / self.back_off, 1.5))
+        point = proposal_of(steering, self.fit, self.back_off, safe=False)
+        self.meter.note(proposal=point)
+        return point
 
-    def _moves(self, point: Point) -> list[Point]:
-        """Every change of one variable, then the most promising changes of two integers."""
-        space = self.brief.space
+    def _batches_for_levelling(self, point: Point, tolerated: float) -> int:
+        brief, plan = self.brief, self.plan
+        cost = self.steering.belief.level_cost(point)
+        if brief.effort.budget:
+            spare = plan.spare - plan.for_the_end + self.meter.held([point])
+            # What is left serves the verdict too; equally, if backing off is cheap.
+            both = max(spare + plan.for_confirmation, 0)
+            is_cheap = AMPLE_BACK_OFF * cost <= tolerated * math.sqrt(both / 2)
+            return max(within(min(both * (0.5 if is_cheap else _FOR_LEVEL), spare)), self.batches)
+        needed = (BACK_OFF * cost / (_DEAR * tolerated)) ** 2 if tolerated else 0
+        times = min(
+            max(needed / replications_in(self.batches), brief.levelling), brief.most_levelling
+        )
+        return plan.batches_for_levelling(self.batches, times)
+
+    def _checked(self, point: Point) -> Asking[Point]:
+        steering, belief = self.steering, self.steering.belief
+        rivals = [point, *belief.best_simulated(self.back_off)[:1], *belief.best_read()]
+        if self.fit and self._discrete(point):
+            rivals.append(belief.optimum(self.back_off).point)
+        rivals = distinct([*rivals, *self._neighbours(point), *cliff_probes(belief, _MOST_PROBES)])
+        batches = self._batches_for_checking(rivals)
+        spare = max(self.plan.spare - self.brief.test_points * replications_in(batches), 0)
+        while rivals and self.meter.cost(rivals, batches) > spare:
+            rivals.pop()
+        if not rivals:
+            return proposal_of(steering, self.fit, self.back_off, safe=True)
+        names = [target.name for target in self.brief.targets]
+        observed = yield from self.meter.ask(CHECKING, rivals, batches, names)
+        steering.windows.append(windows.widened(steering.window, steering.window.encode(rivals)))
+        yield from steering.learn()
+        best = self._winner(observed)
+        if best is None:
+            return proposal_of(steering, None, self.back_off, safe=True)
+        if self._discrete(point):
+            others = [
+                r for r, p in enumerate(rivals) if self._discrete(p) != self._discrete(rivals[best])
+            ]
+            self.tied = ties_with_first(self.brief, observed.taking(np.array([best, *others])))
+        return rivals[best]
+
+    def _batches_for_checking(self, rivals: list[Point]) -> int:
+        if not self.brief.effort.budget:
+            return self.batches
+        spare = self.plan.spare - self.brief.test_points * self.meter.rounds[0]["replications"]
+        batches, least = self.batches, covering(self.meter.rounds[0]["replications"])
+        while batches > least and self.meter.cost(rivals, batches) > spare:
+            batches -= 1
+        return batches
+
+    def _winner(self, observed: Observed) -> int | None:
+        """The proposal is row 0. None if it has failed, and nothing simulated can take its place."""
+        belief, name = self.steering.belief, self.brief.targets[0].name
+        matrix = belief.window.encode(observed.points)
+        values = belief.mean(0, matrix)
+        is_defined = np.isfinite([means[:, 0] for means in observed.resampled.values()]).all(axis=0)
+        shortfalls = belief.shortfall(matrix, self.back_off)
+        shortfalls[0] = belief.shortfall(matrix[:1], min(self.back_off, BACK_OFF + 1) - _SLACK)[0]
+        is_fit = is_defined & (shortfalls == 0)
+        if not is_fit[0] and (self.brief.space.size == math.inf or not is_fit.any()):
+            return None
+        # Between close points of a smooth function, the belief knows more than their own means.
+        is_plain = belief.is_rough or self.brief.space.size < math.inf
+        doubts = belief.error_from(0, matrix, matrix[0]) * (
+            0 if is_plain else CLEARLY if self.fit else 1
+        )
+        best = int(np.argmin(np.where(is_fit, values + doubts, np.inf)))
+        gaps, errors = observed.differences(name, best)
+        # What simulation shows beyond doubt stands, whatever the belief makes of it.
+        surely = np.where(is_fit, np.nan_to_num(gaps + (CLEARLY + 0.5) * errors), 0)
+        return int(np.argmin(surely)) if surely.min() < 0 else best
+
+    def _discrete(self, point: Point) -> Point:
+        return {
+            v.name: point[v.name] for v in self.brief.space.variables if 1 < v.levels < math.inf
+        }
+
+    def _neighbours(self, point: Point) -> list[Point]:
+        """The most promising changes of one integer or choice, or of two integers."""
+        space, belief = self.brief.space, self.steering.belief
         steps: list[tuple[str, Value]] = []
         swaps: list[tuple[str, Value]] = []
         for variable in space.variables:
@@ -128,37 +175,14 @@ class Settler:
                 swaps += [(name, value) for value in variable.values if value != point[name]]
             elif variable.integer:
                 steps += [(name, int(point[name]) + step) for step in (-1, 1)]
-        pairs = itertools.combinations(steps, 2)
-        diagonals = allowed(space, [point | dict(pair) for pair in pairs if len(dict(pair)) == 2])
-        promise: Array | list[float] = (
-            self.fit.predict(self.fit.objective, space.encode(diagonals)) if diagonals else []
-        )
-        best = [diagonals[row] for row in np.argsort(promise, kind="stable")[:_MOST_DIAGONALS]]
-        return allowed(space, [point | dict([change]) for change in (*steps, *swaps)]) + best
-
-    def _tuned(self, point: Point) -> Point:
-        """With the continuous variables at their best for these integers and choices."""
-        domain, discrete = self.fit.domain, self._discrete(point)
-        row = domain.encode([point])
-        if len(discrete) == len(point) or np.isnan(self.fit.predict(self.fit.objective, row)[0]):
-            return point
-        variables = [
-            replace(v, low=float(point[v.name]), high=float(point[v.name]))
-            if isinstance(v, Range) and v.name in discrete
-            else v
-            for v in domain.variables
-        ]
-        held = [
-            lambda matrix, column=column: 0.5 - np.abs(matrix[:, column] - row[0, column])
-            for column, variable in enumerate(variables)
-            if isinstance(variable, Choice)
-        ]
-        part = Space(tuple(variables), (*domain.constraints, *held))
-        try:
-            return self.fit.optimum(list(self._predicted_offsets), part).point
-        except StudyError:
-            return point
-
-
-def _finite(values: Array) -> Array:
-    return np.nan_to_num(values, posinf=0, neginf=0)
+        pairs = [dict(pair) for pair in itertools.combinations(steps, 2) if len(dict(pair)) == 2]
+        singles = [dict([change]) for change in (*steps, *swaps)]
+        moved = windows.allowed(space, [point | change for change in (*singles, *pairs)])
+        if not moved:
+            return []
+        matrix, origin = space.encode(moved), space.encode([point])
+        hopes = belief.mean(0, matrix) - CLEARLY * belief.error_from(0, matrix, origin[0])
+        order = np.lexsort((hopes, belief.shortfall(matrix, -CLEARLY)))
+        is_hopeful = (hopes <= belief.mean(0, origin)) | bool(self.fit) | belief.is_rough
+        count = min(max(is_hopeful.sum(), 2), len(singles) + 4, _MOST_NEIGHBOURS)
+        return [moved[row] for row in order[:count]]

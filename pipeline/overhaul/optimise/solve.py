@@ -13,7 +13,7 @@ from overhaul.optimise.landscape import Landscape
 from overhaul.space import Array, Margin, Point, Space
 
 METHODS = ("auto", "sqp", "ga", "annealing")
-_MOST_ENUMERATED = 2**16
+_MOST_ENUMERATED, _MOST_ENUMERATED_QUICKLY = 2**16, 2**13
 _SAMPLE_KEPT = 32
 
 
@@ -32,17 +32,19 @@ def solve(
     method: str = "auto",
     seed: int = 0,
     starts: Array | None = None,
+    quick: bool = False,
 ) -> Solution:
     """The best rounded point found with no negative margin, or else the one that comes nearest.
 
     The point always meets the space's own constraints; `starts` are rows known to meet them.
     The functions are called within the bounds only, but also between whole numbers.
+    A `quick` search relies on the starts to lie near the optimum, and tries few others.
     """
     if method not in METHODS:
         raise StudyError(unknown(method, METHODS), key="optimiser.method")
     known = np.empty((0, len(space.variables))) if starts is None else starts
     with np.errstate(all="ignore"):
-        land = Landscape(space, objective, margins, known, np.random.default_rng(seed))
+        land = Landscape(space, objective, margins, known, np.random.default_rng(seed), quick)
         if method == "auto" or space.size == 1:
             method = _suited_method(land)
         row = _enumerate(land) if method == "enumeration" else _search(land, method)
@@ -54,7 +56,7 @@ def solve(
 
 
 def _suited_method(land: Landscape) -> str:
-    if land.space.size <= _MOST_ENUMERATED:
+    if land.space.size <= (_MOST_ENUMERATED_QUICKLY if land.is_quick else _MOST_ENUMERATED):
         return "enumeration"
     combinations = math.prod(land.space.variables[column].levels for column in land.choices)
     return "sqp" if combinations <= sqp.MOST_COMBINATIONS else "ga"
@@ -72,7 +74,8 @@ def _search(land: Landscape, method: str) -> Array:
         found = genetic.search(land)
     else:
         found = sqp.search(land) if method == "sqp" else annealing.search(land)
-    found = sqp.refine(land, found)
+    if not (land.is_quick and method == "sqp" and not land.integers and not land.choices):
+        found = sqp.refine(land, found)
     # What was known beforehand competes too, so the answer is never worse than that.
     known = land.best(land.space.rounded(np.vstack([land.sample[:_SAMPLE_KEPT], land.starts])))
     if not np.array_equal(land.best(found, known), found):

@@ -13,7 +13,7 @@ from overhaul.space import Array
 MOST_COMBINATIONS = 32
 """How many combinations of choices get a start of their own."""
 
-_STARTS = 8
+_STARTS, _QUICK_STARTS = 8, 2
 _START_SPACING = 0.08
 _STEP = 1e-6
 _TOLERANCE = 1e-6
@@ -61,7 +61,7 @@ def _spaced_starts(land: Landscape) -> Array:
     _, firsts = np.unique(land.sample[:, land.choices], axis=0, return_index=True)
     picked = set(np.sort(firsts)[:MOST_COMBINATIONS].tolist())
     apart = np.ones(len(unit), dtype=bool)
-    for _ in range(_STARTS):
+    for _ in range(_QUICK_STARTS if land.is_quick else _STARTS):
         first = int(apart.argmax())
         picked.add(first)
         apart &= np.abs(unit - unit[first]).max(axis=1) > _START_SPACING
@@ -183,7 +183,7 @@ class _Local:
         def record(x: Array) -> None:
             path.append(x.copy())
             # On an infeasible problem SLSQP would spend every iteration on a futile line search.
-            if len(self._known) > 60 + 10 * len(x):
+            if len(self._known) > (20 if self._land.is_quick else 60) + 10 * len(x):
                 raise StopIteration
 
         with warnings.catch_warnings(), contextlib.suppress(StopIteration):
@@ -195,7 +195,10 @@ class _Local:
                 method="SLSQP",
                 bounds=[(0, 1)] * len(start),
                 constraints=constraints if len(self._at(start)[0][held]) else (),
-                options={"ftol": 1e-10, "maxiter": 50 + 5 * len(start)},
+                options={
+                    "ftol": 1e-7 if self._land.is_quick else 1e-10,
+                    "maxiter": 50 + 5 * len(start),
+                },
                 callback=record,
             )
             path.append(result.x)

@@ -6,6 +6,7 @@ from overhaul.model.measure import ANY, SHARE
 from overhaul.optimise.brief import Brief
 from overhaul.optimise.effort import Effort, Precision
 from overhaul.problem.control import loop_of
+from overhaul.problem.extension import reach_of
 from overhaul.problem.goal import DRAWN, PER_HISTORY, Goal
 from overhaul.problem.strategy import covers_space, inverse_of, is_direct, search_space
 from overhaul.space import Point, Range
@@ -13,6 +14,8 @@ from overhaul.study.expressions import names_in
 from overhaul.surrogate.surface import FORMS
 
 _MOST_SHOWN = 12
+_ROUNDS, _ROUNDS_IN_ALL = 4, 8
+_LEVELLING, _MOST_LEVELLING = 20, 60
 
 
 def effort_of(goal: Goal) -> Effort:
@@ -56,10 +59,13 @@ def brief_of(goal: Goal, design: list[Point]) -> Brief:
         margins=tuple(constraint.margin for constraint in goal.constraints),
         effort=effort_of(goal),
         seed=study.simulation.seed,
-        rounds=study.optimiser.rounds,
+        rounds=study.optimiser.rounds or _ROUNDS,
+        rounds_in_all=None if study.optimiser.rounds else _ROUNDS_IN_ALL,
         method=study.optimiser.method,
         confirm_to=study.optimiser.confirm_to,
-        levelling=study.optimiser.levelling,
+        levelling=study.optimiser.levelling or _LEVELLING,
+        most_levelling=study.optimiser.levelling or _MOST_LEVELLING,
+        reach=reach_of(problem),
         shown=tuple(dict.fromkeys(shown)),
         limits={"availability": SHARE, "reliability": SHARE} | known,
         forms=study.surrogate.forms,

@@ -13,8 +13,10 @@ from overhaul.errors import StudyError
 from overhaul.optimise.asking import distinct
 from overhaul.optimise.brief import Inverse
 from overhaul.optimise.direct.moves import POPULATION, even_schedules
+from overhaul.optimise.opening import opening
 from overhaul.optimise.windows import on_round_numbers
 from overhaul.problem.control import drafted, loop_of
+from overhaul.problem.extension import extendable
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.space import Bits, Point, Range, Space
 
@@ -44,13 +46,14 @@ def inverse_of(problem: Problem) -> Inverse | None:
     open_ones = [variable for variable in problem.space.variables if variable.levels > 1]
     is_alone = [(v.name, type(v)) for v in open_ones] == [(wanted, Range)]
     is_free = study.optimiser.method == study.design.kind == "auto" and not problem.relations
+    is_free = is_free and not extendable(problem.space)
     per_history = objective.per_history is not None
     if is_alone and is_free and problem.conditions and not study.surrogate.test_points:
         return Inverse(wanted, bool(objective.maximise), per_history)
     if per_history and open_ones:
         raise StudyError(
             "needs one open numeric variable as the objective, constraints on measures only, and "
-            "the default design and optimiser",
+            "the default design and optimiser, without 'extend'",
             "objective.per_history",
         )
     return None
@@ -75,7 +78,8 @@ def is_direct(problem: Problem) -> bool:
 
 
 def covers_space(problem: Problem, design: list[Point]) -> bool:
-    return len(design) >= problem.space.size or (is_direct(problem) and _is_small(problem))
+    is_whole = len(design) >= problem.space.size and not extendable(problem.space)
+    return is_whole or (is_direct(problem) and _is_small(problem))
 
 
 def first_design(problem: Problem) -> list[Point]:
@@ -116,11 +120,24 @@ def _designed(problem: Problem) -> list[Point]:
     space = search_space(problem)
     if direct and design.points is None:
         design = replace(design, points=int(space.size) if _is_small(problem) else POPULATION)
+    if not direct and design.points is None and _has_later_rounds(problem):
+        return opening(space, _budget(problem), seed)
     points = build_design(design, space, seed)
     if len(points) >= space.size or (direct and _is_small(problem)):
         return points
     points = on_round_numbers(points, space)
     return distinct([*points, *even_schedules(space, points)])
+
+
+def _has_later_rounds(problem: Problem) -> bool:
+    objective = problem.study.objective
+    is_single = isinstance(objective.minimise or objective.maximise or "", str)
+    return is_single and problem.study.optimiser.rounds != 1 and not inverse_of(problem)
+
+
+def _budget(problem: Problem) -> float:
+    budget = problem.study.simulation.budget
+    return problem.main.scope.constant(budget, "simulation.budget") if budget else 0
 
 
 def _recipe(problem: Problem) -> Recipe:
@@ -131,7 +148,7 @@ def _recipe(problem: Problem) -> Recipe:
 def _is_small(problem: Problem) -> bool:
     design = problem.study.design
     is_ours = design.kind == "auto" and design.points is None
-    return is_ours and problem.space.size <= _MOST_RACED_WHOLE
+    return is_ours and problem.space.size <= _MOST_RACED_WHOLE and not extendable(problem.space)
 
 
 def _schedule_in(space: Space) -> str | None:

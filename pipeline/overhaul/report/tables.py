@@ -90,7 +90,7 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
 
 def _is_from_simulation(result: Result) -> bool:
     """Whether the search predicted without surfaces, which then only describe its points."""
-    return bool(result.rounds) and not result.rounds[-1]["forms"]
+    return bool(result.rounds) and not any(step["forms"] for step in result.rounds)
 
 
 def tie_rows(result: Result) -> Rows:

@@ -10,7 +10,12 @@ from overhaul.study.section import Real, Section, Whole
 
 class Optimiser(Section):
     method: Literal["auto", "sqp", "ga", "annealing", "direct", "control_loop"]
+    """The solver that optimises a fitted surface, or a search that uses none."""
     start: dict[str, Count] = {}
-    rounds: Whole = Field(ge=1, le=50)
-    levelling: Whole = Field(20, ge=1, le=10**6)
+    """For the control loop, the values that variables begin with in place of its own draft."""
+    rounds: Whole | None = Field(None, ge=1, le=50)
+    """The most rounds of design; without it, a search takes eight in all, with its confirmation."""
+    levelling: Whole | None = Field(None, ge=1, le=10**6)
+    """Without a budget, how many points' replications measure a binding constraint (20 to 60)."""
     confirm_to: Real = Field(gt=0, lt=1)
+    """Half the confirmed objective's 95% interval, as a share of its mean."""

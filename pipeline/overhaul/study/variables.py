@@ -21,6 +21,8 @@ class VariableSpec(Section):
     high: Bound | None = None
     integer: bool = False
     scale: Literal["linear", "log"] | None = None
+    extend: bool = False
+    """Whether the search may go past a bound that holds the optimum back, though never past 0."""
     choices: tuple[Any, ...] | None = None
     bits: Count | None = None
     present: Any = None
@@ -48,6 +50,8 @@ class VariableSpec(Section):
         if self.low is None or self.high is None:
             if self.integer or self.scale:
                 raise StudyError(f"'integer' and 'scale' do not go with {self.chosen!r}", key)
+            if self.extend:
+                raise StudyError(f"'extend' needs low and high, not {self.chosen!r}", key)
             if self.bits is not None:
                 length = round(value_of(self.bits, f"{key}.bits"))
                 if length > limits.BITS:
@@ -66,7 +70,7 @@ class VariableSpec(Section):
             low, high = math.ceil(low), math.floor(high)
         if max(abs(low), abs(high)) > (1e15 if self.integer else 1e100):
             raise StudyError("the bounds are too large to compute with", key)
-        return Range(name, float(low), float(high), self.integer, self.scale == "log")
+        return Range(name, float(low), float(high), self.integer, self.scale == "log", self.extend)
 
 
 def _worked_out(

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.dataset.batches import covering, replications_in
-from overhaul.optimise.asking import Asking, Meter, Observed, distinct
+from overhaul.optimise.asking import LEVELLING, Asking, Meter, Observed, distinct
 from overhaul.optimise.brief import Brief
 from overhaul.optimise.judging import leader, ranking, violations
-from overhaul.optimise.settling import BACK_OFF
+from overhaul.optimise.levelling import BACK_OFF_IN_A_RACE
 from overhaul.space import Point
 
 _DROPPED_AT = 3.5  # standard errors; higher than for one look, since there are many
@@ -39,6 +39,7 @@ def race(
         observed = yield from meter.ask(label, points, batches, brief.names)
         order = ranking(brief, observed, back_off(brief, observed))
         standing = observed.taking(order)
+        meter.note(solver="race", proposal=standing.points[0])
         alive = _in_the_running(brief, standing)
         if halving:
             alive &= np.cumsum(alive) <= max(len(points) // 2, _FEWEST_AFTER_HALVING)
@@ -62,7 +63,7 @@ def settle_feasibility(
         observed = standing.taking(np.array([row]))
         while observed.batches < most_batches and not np.any(_decided(brief, observed)):
             batches = min(covering(2 * replications_in(observed.batches)), most_batches)
-            observed = yield from meter.ask("Settling", observed.points, batches, brief.names)
+            observed = yield from meter.ask(LEVELLING, observed.points, batches, brief.names)
         if violations(brief, observed, back_off(brief, observed))[0] == 0:
             return observed
     return standing.taking(safe) if doubted and len(safe) else standing
@@ -84,7 +85,7 @@ def back_off(brief: Brief, observed: Observed) -> list[float]:
     errors = (
         np.nan_to_num(observed.errors(margin.name)[row], posinf=0) for margin in brief.margins
     )
-    return [-BACK_OFF / 2 * float(error) for error in errors]
+    return [-BACK_OFF_IN_A_RACE * float(error) for error in errors]
 
 
 def _in_the_running(brief: Brief, ranked: Observed) -> NDArray[np.bool_]:

@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from overhaul.dataset.batches import covering, replications_in, within
-from overhaul.dataset.estimates import SEARCH
 from overhaul.errors import StudyError
+from overhaul.optimise.as_good import among_ties
 from overhaul.optimise.asking import Asking, Meter, Observed, distinct, key_of
-from overhaul.optimise.brief import Brief, Finding, round_of
-from overhaul.optimise.confirmation import confirm, precision_missed
+from overhaul.optimise.brief import Brief, Finding
+from overhaul.optimise.confirmation import confirm
 from overhaul.optimise.direct.moves import POPULATION, combined, neighbours
 from overhaul.optimise.direct.race import back_off, race, settle_feasibility
-from overhaul.optimise.effort import reach_precision
+from overhaul.optimise.effort import FEWEST, sized
 from overhaul.optimise.fitting import Fit
 from overhaul.optimise.judging import scale_of, ties_with_first, violations
-from overhaul.optimise.plan import FEWEST, Plan
+from overhaul.optimise.plan import Plan
 from overhaul.optimise.windows import allowed
 from overhaul.space import Bits, Point
 
@@ -62,6 +62,7 @@ class _Search:
         finding.point = standing.points[0]
         finding.predicted = {name: float(standing.means(name)[0]) for name in brief.shown}
         finding.tied = ties_with_first(brief, standing)
+        finding.as_good = among_ties(brief.space, finding.point, [tie for tie, _ in finding.tied])
         if brief.covers_space and not any(isinstance(v, Bits) for v in brief.space.variables):
             everywhere = yield from self.meter.ask("Fitting", finalists, stages.start, brief.names)
             Fit(brief, brief.space, everywhere).describe(finding)
@@ -85,16 +86,13 @@ class _Search:
 
     def _size_by_precision(self) -> Asking[None]:
         """The last stage gets what the best of a first look needs."""
-        precision, first = self.brief.effort.precision, self.stages.stop
-        assert precision is not None
+        first = self.stages.stop
         look = yield from self._race("First look", self.brief.design, range(first, first), math.inf)
         assert look is not None
         best = look.points[:1]
-        batches, precise = yield from reach_precision(
-            self.meter, "Sizing", best, first, precision, SEARCH
-        )
+        batches, missed = yield from sized(self.meter, self.brief.effort, "Sizing", best)
         self.stages = self._stages_up_to(batches)
-        self.finding.warnings += [] if precise else [precision_missed(batches)]
+        self.finding.warnings += missed
 
     def _evolve(self) -> Asking[list[Point]]:
         """Every candidate gets the first stage's replications, so fitness is one fixed function."""
@@ -122,7 +120,7 @@ class _Search:
             told = [scores.get(key_of(point), (_HOPELESS, _HOPELESS)) for point in offspring]
             evolution.tell(*np.array(told).T)
             fittest = evolution.survivors()[0]
-            self._record("ga", len(points), batches, fittest)
+            meter.note(solver="ga", proposal=fittest)
             best, idle = fittest, idle + 1 if fittest == best else 0
             if idle >= _IDLE_GENERATIONS:
                 break
@@ -178,10 +176,4 @@ class _Search:
             halving=halving,
             allowance=max(allowance, 0),
         )
-        if standing is not None:
-            self._record("race", len(distinct(points)), standing.batches, standing.points[0])
         return standing
-
-    def _record(self, solver: str, points: int, batches: int, best: Point) -> None:
-        journal = self.finding.journal
-        journal.append(round_of(journal, solver, points, batches, best))

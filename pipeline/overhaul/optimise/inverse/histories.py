@@ -5,10 +5,11 @@ import heapq
 import numpy as np
 
 from overhaul.dataset.batches import covering
-from overhaul.optimise.asking import Asking, Meter
-from overhaul.optimise.brief import Brief, Finding, Limits, round_of
+from overhaul.optimise.asking import CHECKING, Asking, Meter
+from overhaul.optimise.brief import Brief, Finding, Limits
 from overhaul.optimise.confirmation import confirm
-from overhaul.optimise.inverse.line import Line, batches_each
+from overhaul.optimise.effort import sized
+from overhaul.optimise.inverse.line import Line
 from overhaul.optimise.plan import Plan
 from overhaul.space import Array
 
@@ -20,7 +21,8 @@ _CHECKED = 100  # histories that are run forward at their own limit
 def invert_histories(brief: Brief, meter: Meter) -> Asking[Finding]:
     plan, line, finding = Plan(brief, meter), Line(brief), Finding(brief.design[0])
     planned = len(line.values) + _EACH_ROUND * (_ROUNDS - 1) + _CHECKED / 10
-    batches = yield from batches_each(brief, meter, plan.spare, int(planned))
+    each = plan.spare / int(planned)
+    batches, _ = yield from sized(meter, brief.effort, "Sizing", brief.design, share=each)
     names = [margin.name for margin in brief.margins]
     for number in range(1, _ROUNDS + 1):
         points = line.points(line.values)
@@ -29,9 +31,7 @@ def invert_histories(brief: Brief, meter: Meter) -> Asking[Finding]:
         last, share = line.crossing(_from_first_met(margins))
         values = line.at(np.broadcast_to(line.values[:, None], margins.shape[1:]), last, share)
         finding.point = line.points(line.towards_safety(np.median(values, keepdims=True)))[0]
-        finding.journal.append(
-            round_of(finding.journal, "grid", len(points), batches, finding.point)
-        )
+        meter.note(solver="grid", proposal=finding.point)
         more = _refinement(line, last)
         if (
             number == _ROUNDS
@@ -86,7 +86,7 @@ def _forward(
     if not len(rows):
         return np.array([])
     names = [margin.name for margin in brief.margins]
-    observed = yield from meter.ask("Forward check", points, batches, names, singly=True)
+    observed = yield from meter.ask(CHECKING, points, batches, names, singly=True)
     return np.min([observed.resampled[name][np.arange(len(rows)), rows] for name in names], axis=0)
 
 

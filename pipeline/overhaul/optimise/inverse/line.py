@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from overhaul.dataset.batches import within
-from overhaul.dataset.estimates import SEARCH
-from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief
-from overhaul.optimise.effort import reach_precision
-from overhaul.optimise.plan import FEWEST
 from overhaul.space import Array, Point, Range
 
 
@@ -73,15 +68,3 @@ class Line:
 
     def span(self) -> str:
         return f"of {self.variable.name} from {self.variable.low:g} to {self.variable.high:g}"
-
-
-def batches_each(brief: Brief, meter: Meter, spare: float, points: int) -> Asking[int]:
-    """The same for every value, so that they all share their histories."""
-    effort = brief.effort
-    if effort.budget:
-        return within(max(spare / points, FEWEST))
-    batches = effort.batches_for_one_point()
-    if effort.precision:
-        asking = reach_precision(meter, "Sizing", brief.design, batches, effort.precision, SEARCH)
-        batches, _ = yield from asking
-    return batches

@@ -3,13 +3,14 @@
 import numpy as np
 
 from overhaul.optimise.asking import Asking, Meter, Observed
-from overhaul.optimise.brief import Brief, Finding, round_of
+from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import confirm
+from overhaul.optimise.effort import sized
 from overhaul.optimise.fitting import Fit
-from overhaul.optimise.inverse.line import Line, batches_each
+from overhaul.optimise.inverse.line import Line
 from overhaul.optimise.judging import CLEARLY, violations
+from overhaul.optimise.levelling import level
 from overhaul.optimise.plan import Plan
-from overhaul.optimise.settling import BACK_OFF
 from overhaul.space import Array
 
 _EACH_ROUND = 5
@@ -31,7 +32,9 @@ class _Search:
     def run(self) -> Asking[Finding]:
         brief, line, finding = self.brief, self.line, self.finding
         planned = len(line.values) + _EACH_ROUND * _MOST_ROUNDS
-        self.batches = yield from batches_each(brief, self.meter, 0.8 * self.plan.spare, planned)
+        share = 0.8 * self.plan.spare / planned
+        sizing = sized(self.meter, brief.effort, "Sizing", brief.design, share=share)
+        self.batches, _ = yield from sizing
         first = yield from self._observe()
         if not _is_monotone(brief, first):
             finding.warnings.append(
@@ -57,11 +60,11 @@ class _Search:
         return finding
 
     def _observe(self) -> Asking[Observed]:
-        label, points = f"Round {len(self.finding.journal) + 1}", self.line.points(self.line.values)
+        label, points = f"Round {len(self.meter.rounds) + 1}", self.line.points(self.line.values)
         return (yield from self.meter.ask(label, points, self.batches, self.brief.names))
 
     def _narrow(self, observed: Observed) -> Asking[tuple[float, Observed]]:
-        line, journal = self.line, self.finding.journal
+        line, journal = self.line, self.meter.rounds
         while True:
             margins = self._margins(observed)
             holds = np.flatnonzero((margins >= 0).all(axis=0))
@@ -73,12 +76,12 @@ class _Search:
             crossing = line.crossing(margins[..., None])
             value = float(line.towards_safety(line.at(line.values[:, None], *crossing))[0])
             best = line.points(np.array([value]))[0]
-            journal.append(round_of(journal, "bracket", len(line.values), self.batches, best))
+            self.meter.note(solver="bracket", proposal=best)
             more = (
                 np.array([]) if self._is_narrow(observed, last) else line.between(last, _EACH_ROUND)
             )
             cost = self.meter.cost(line.points(more), self.batches)
-            if not len(more) or cost > self.plan.spare or len(journal) > 2 * _MOST_ROUNDS:
+            if not len(more) or cost > self.plan.spare or len(journal) > 3 * _MOST_ROUNDS:
                 # Without noise there is no back-off, so only a simulated value is sure to hold.
                 is_exact = not any(observed.errors(m.name)[last] for m in self.brief.margins)
                 return float(line.values[last]) if is_exact else value, observed
@@ -101,24 +104,17 @@ class _Search:
         return bool(within_noise or gap <= _FINEST * self.line.extent(values)[last])
 
     def _level(self, value: float) -> Asking[int]:
-        """As after rounds of surfaces: measure the shift that all values share, and back off."""
-        points, names = self.line.points(np.array([value])), self.brief.names
+        """Measure the shift that all values share, and back off."""
+        [point], brief = self.line.points(np.array([value])), self.brief
         batches = self.plan.batches_for_levelling(self.batches)
-        if self.meter.cost(points, batches) > self.plan.spare:
+        if self.meter.cost([point], batches) > self.plan.spare:
             return self.batches
-        usual = yield from self.meter.ask("Levelling", points, self.batches, names)
-        means, errors = _margins_of(self.brief, usual)
-        if not (np.abs(means) < 2 * CLEARLY * errors).any():
+        usual = yield from level(brief, self.meter, point, self.batches)
+        if not (np.abs(usual.margins) < 2 * CLEARLY * usual.errors).any():
             return self.batches
-        precise = yield from self.meter.ask("Levelling", points, batches, names)
-        true, errors = _margins_of(self.brief, precise)
-        self.offsets = np.nan_to_num(true - means - BACK_OFF * errors, posinf=0, neginf=0)
+        precise = yield from level(brief, self.meter, point, batches)
+        self.offsets = precise.offsets(usual.margins)
         return batches
-
-
-def _margins_of(brief: Brief, observed: Observed) -> Array:
-    pairs = [(observed.means(m.name)[0], observed.errors(m.name)[0]) for m in brief.margins]
-    return np.array(pairs).T
 
 
 def _is_monotone(brief: Brief, observed: Observed) -> bool:
