@@ -138,7 +138,7 @@ class Settler:
         return batches
 
     def _winner(self, observed: Observed) -> int | None:
-        """The proposal is row 0. None if it has failed, and nothing simulated can take its place."""
+        """The proposal is row 0. None if it has failed, and no other can take its place."""
         belief, name = self.steering.belief, self.brief.targets[0].name
         matrix = belief.window.encode(observed.points)
         values = belief.mean(0, matrix)
