@@ -27,3 +27,4 @@ EXPRESSION_TERMS = 500_000  # after parameters and outputs are written out
 STOCK = 1_000_000_000  # of a pool at the start, and of one order
 OPEN_ORDERS = 1_000_000  # of a pool
 TRACE_EVENTS = 1_000_000
+SENT_BYTES = 100_000_000  # of cluster.files together

@@ -1,6 +1,6 @@
 """The stages of a run in their order, for a problem that has been read and a runner handed in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,7 +51,7 @@ class Run:
         changed = provenance.what_changed(folder, problem)
         stream = SEARCH if problem.space.size > 1 else CONFIRMATION
         stored = stored_counters(self.path, to_mend=True)
-        self.goal, self._trial = goal_of(problem, runner, design[0], stream, stored)
+        self.goal, self._trial = goal_of(problem, runner, design, stream, stored)
         self._yardstick = Yardstick(self.goal, brief_of(self.goal, design), with_baseline)
         self.brief = self._yardstick.brief
         self.meter = Meter(self.brief.effort.budget)
@@ -95,6 +95,7 @@ class Run:
     ) -> Result:
         goal = self.goal
         confirmation = sampler.answer(everything_at(goal, finding, CONFIRMATION))
+        sampler.require(finding.point)
         spread = distributions_at(sampler, finding, CONFIRMATION)
         sensitivity = sensitivity_of(sampler, self.brief, finding, held_by(self.meter))
         storing.publish(store, sampler)
@@ -104,7 +105,8 @@ class Run:
         used = Replications(
             new=new + other.used.new, reused=max(self.meter.spent - new, 0) + other.used.reused
         )
-        evidence, warnings = gather(store, sampler, finding, other), self.warnings + other.warnings
+        evidence = gather(store, sampler, finding, other)
+        warnings = [*self.runner.warnings, *self.warnings, *other.warnings]
         return result_of(
             goal,
             finding,
@@ -122,15 +124,15 @@ class Run:
 def goal_of(
     problem: Problem,
     runner: Runner,
-    point: Point,
+    points: Sequence[Point],
     stream: int,
     stored: tuple[str, ...] | None = None,
 ) -> tuple[Goal, Trial]:
     """A user's function tells its measures only by being called: that first batch is kept."""
     if counters := problem.simulator.counters or stored:
         return Goal(problem, counters), []
-    piece = Piece(point, problem.study.simulation.seed, stream, range(1), problem.keeps_histories)
-    sums = runner.trial(piece)
+    seed, singly = problem.study.simulation.seed, problem.keeps_histories
+    piece, sums = runner.first_sound([Piece(p, seed, stream, range(1), singly) for p in points])
     return Goal(problem, sums.counters), [(piece, sums)]
 
 

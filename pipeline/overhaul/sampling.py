@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from itertools import compress
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from overhaul.dataset.batches import BOUNDARIES
+from overhaul.errors import OverhaulError
 from overhaul.execute.function_simulator import check_same_measures
+from overhaul.execute.gaps import with_gaps
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.execute.tasks import size_of
@@ -30,6 +33,7 @@ class Cache(Stored, Protocol):
     def append(
         self, point: Point, seed: int, stream: int, sums: Array, histories: Array | None = None
     ) -> None: ...
+    def record_failure(self, point: Point, seed: int, stream: int, error: str) -> None: ...
     def flush(self) -> None: ...
 
 
@@ -57,6 +61,9 @@ class MemoryCache:
         if histories is not None:
             self._histories[key_of(point), seed, stream].append(histories)
 
+    def record_failure(self, point: Point, seed: int, stream: int, error: str) -> None:
+        pass
+
     def flush(self) -> None:
         pass
 
@@ -75,6 +82,7 @@ class Sampler:
         self._draws: dict[str, Array] = {}
         draws = {name: partial(self._drawn, name) for name in goal.draws}
         self.measurer = Measurer(formulas_of(goal), goal.counters, cache, draws)
+        self._has_sound_point = False
         self.new = 0
         """The replications simulated so far."""
 
@@ -90,8 +98,22 @@ class Sampler:
     def answer(self, request: Request) -> Observed:
         self._simulate_missing(request)
         series = (self.seed, request.stream, request.batches)
-        values = self.measurer.observe(request.points, series, request.names, request.singly)
+        sound = [not self._has_failed(point) for point in request.points]
+        self._has_sound_point |= any(sound)
+        if sound and not self._has_sound_point:
+            self.require(request.points[0])
+        points = list(compress(request.points, sound))
+        values = (
+            self.measurer.observe(points, series, request.names, request.singly) if points else {}
+        )
+        if not all(sound):
+            values = with_gaps(values, sound, request.names, request.batches, request.singly)
         return Observed(request.points, request.batches, values)
+
+    def require(self, point: Point) -> None:
+        """Raise the point's error, if the run has gone on without it."""
+        if self.runner and (error := self.runner.failure_at(point)):
+            raise error
 
     def keep(self, piece: Piece, sums: Sums) -> None:
         totals, histories = self.totals(piece, sums), sums.values if piece.singly else None
@@ -111,16 +133,22 @@ class Sampler:
         pieces = []
         for point in distinct(request.points):
             held = self.cache.batches(point, self.seed, request.stream)
-            if held < request.batches:
+            if held < request.batches and not self._has_failed(point):
                 missing, singly = range(held, request.batches), self.goal.problem.keeps_histories
                 pieces.append(Piece(point, self.seed, request.stream, missing, singly))
         if not pieces:
             return
         assert self.runner is not None, "asked for what is not stored"
         self.goal.problem.check_points([piece.point for piece in pieces])
-        for piece, sums in self.runner.run(pieces, request.label, self.cache.flush):
+        for piece, sums in self.runner.run(pieces, request.label, self.cache.flush, self._record):
             self.keep(piece, sums)
         self.cache.flush()
+
+    def _record(self, piece: Piece, error: OverhaulError) -> None:
+        self.cache.record_failure(piece.point, piece.seed, piece.stream, str(error))
+
+    def _has_failed(self, point: Point) -> bool:
+        return self.runner is not None and self.runner.failure_at(point) is not None
 
     def _drawn(self, name: str, count: int) -> Array:
         if len(self._draws.get(name, ())) < count:

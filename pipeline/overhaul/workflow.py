@@ -1,12 +1,14 @@
 """The verbs that take one study.
 
 Each takes a study (a path, the name of a shipped study, or a mapping) and overrides written as on
-the command line. `at` sets parameters and pins variables.
+the command line. `at` sets parameters and pins variables. A Dask `client` takes the place of the
+study's cluster.
 """
 
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from typing import TYPE_CHECKING
 
 from overhaul import findings, provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
@@ -17,6 +19,7 @@ from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
+from overhaul.execute.preview import for_a_check, preview
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
 from overhaul.fronts import front_brief
@@ -35,6 +38,9 @@ from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Bits, Choice, Range
 from overhaul.study.composition import Source
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 Folder = str | os.PathLike[str] | None
 
 
@@ -45,9 +51,10 @@ def run(
     at: Settings | None = None,
     out: Folder = None,
     progress: bool = False,
+    client: "Client | None" = None,
 ) -> Result:
     """Design, simulate, fit, optimise, confirm and report. Only what `out` lacks is simulated."""
-    with reading(study, overrides, at) as problem, _cluster(problem, progress) as cluster:
+    with reading(study, overrides, at) as problem, _cluster(problem, progress, client) as cluster:
         runner = Runner(problem.simulator, cluster)
         job = Run(problem, runner, provenance.output_folder(problem, out), with_baseline=True)
         with job.opened() as (store, sampler):
@@ -104,17 +111,19 @@ def evaluate(
     *,
     at: Settings | None = None,
     progress: bool = False,
+    client: "Client | None" = None,
 ) -> Evaluation:
     """Simulate one point, with standard errors. Nothing is stored."""
-    with reading(study, overrides, at) as problem, _cluster(problem, progress) as cluster:
+    with reading(study, overrides, at) as problem, _cluster(problem, progress, client) as cluster:
         runner = Runner(problem.simulator, cluster)
         check_design(problem)
         point = problem.only_point()
         problem.check_points([point])
-        goal, trial = goal_of(problem, runner, point, SEARCH)
+        goal, trial = goal_of(problem, runner, [point], SEARCH)
         effort = brief_of(goal, [point]).effort
         sampler = sampler_of(goal, MemoryCache(), runner, trial)
         finding = sampler.serve(measure(Meter(effort.budget), point, effort, SEARCH))
+        sampler.require(point)
         estimates = findings.estimates_of(
             goal, sampler.answer(everything_at(goal, finding, SEARCH))
         )
@@ -132,21 +141,22 @@ def evaluate(
             distributions=distributions_at(sampler, finding, SEARCH),
             curves=findings.curves_of(goal, estimates),
             units=findings.units_of(goal),
-            warnings=[*problem.warnings, *broken, *finding.warnings, *noticed],
+            warnings=[*problem.warnings, *broken, *finding.warnings, *noticed, *runner.warnings],
             _headline=headline(goal),
         )
 
 
 def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None = None) -> Checked:
     """Raise StudyError for what `run` would refuse. A function of your own is called once."""
-    with reading(study, overrides, at) as problem, _cluster(problem, False) as cluster:
+    with reading(study, overrides, at) as problem, for_a_check(problem.study.cluster) as cluster:
         runner = Runner(problem.simulator, cluster)
         design = first_design(problem)
-        goal, _ = goal_of(problem, runner, design[0], SEARCH)
+        goal, _ = goal_of(problem, runner, design, SEARCH)
         storing.layout_of(goal)
         brief = (yardstick := Yardstick(goal, brief_of(goal, design))).brief
         if problem.space.size > 1:
             Plan(brief, Meter(brief.effort.budget))
+        job_script, noticed = preview(problem.study.cluster, problem.simulator)
         return Checked(
             name=problem.study.name,
             variables={variable.name: _declaration(variable) for variable in brief.space.variables},
@@ -157,12 +167,13 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
             constraints=[*problem.relations, *(c.text for c in goal.constraints)],
             design=design,
             study=problem.content,
-            warnings=[*problem.warnings, *goal.warnings, *yardstick.warnings],
+            warnings=[*problem.warnings, *goal.warnings, *yardstick.warnings, *noticed],
+            job_script=job_script,
         )
 
 
-def _cluster(problem: Problem, progress: bool) -> OpenCluster:
-    return OpenCluster(problem.study.cluster, Progress(progress))
+def _cluster(problem: Problem, progress: bool, client: "Client | None") -> OpenCluster:
+    return OpenCluster(problem.study.cluster, Progress(progress), client)
 
 
 def _declaration(variable: Range | Choice) -> dict[str, object]:

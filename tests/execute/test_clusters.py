@@ -11,12 +11,12 @@ from dataset.small_store import files
 from execute.small_studies import SERIAL, calls, engine_study, function_study
 from overhaul.dataset.batches import covering
 from overhaul.execute import runner
-from overhaul.execute.simulator import Piece
-from overhaul.execute.tasks import TASK_SECONDS, Pace, size_of
+from overhaul.execute.simulator import Piece, Sums
+from overhaul.execute.tasks import TASK_SECONDS, Outcome, Pace, size_of
 
 
 def stored_on(kind, study, out):
-    overrides = [f"cluster={kind}", "+cluster.workers=2"]
+    overrides = [f"cluster={kind}", f"cluster.workers={1 if kind == 'local' else 2}"]
     return files(overhaul.run(study, overrides, out=out / kind).dataset_path)
 
 
@@ -67,10 +67,10 @@ def test_tasks_cover_the_work_in_order_and_stay_short(per_call, per_replication)
     pieces = [Piece({"x": x}, 1, 0, range(covering(20_000))) for x in range(4)]
     waiting, pace, done = deque(pieces), Pace(), []
     while waiting:
-        task = pace.next_task(waiting)
+        task = pace.next_task(waiting).pieces
         batches = [(piece.point, batch) for piece in task for batch in piece.batches]
         seconds = per_call * len(batches) + per_replication * size_of(task)
         assert seconds <= 2 * TASK_SECONDS
-        pace.record(task, seconds)
+        pace.record(Outcome([(piece, Sums((), None)) for piece in task], seconds))
         done += batches
     assert done == [(piece.point, batch) for piece in pieces for batch in piece.batches]

@@ -62,8 +62,9 @@ def test_a_crash_is_traced_to_its_point_and_a_single_death_is_survived(tmp_path,
         (HERE / "died").touch()
         os._exit(1)
     """
+    study = function_study(tmp_path, dying)
     with pytest.raises(OverhaulError, match=r"crashed its process.*\(at x = 3.0\)$"):
-        overhaul.run(function_study(tmp_path, dying), ["+cluster.workers=1"], out=tmp_path)
+        overhaul.run(study, ["+cluster.workers=1", "cluster.retries=1"], out=tmp_path)
     assert finished_points(tmp_path) == [0, 1, 2]
     assert capfd.readouterr().err == ""
 

@@ -3,6 +3,7 @@
 import ipaddress
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -119,7 +120,8 @@ def test_ctrl_c_does_not_wait_for_a_long_call(tmp_path, kind):
         os.killpg(run.pid, signal.SIGINT)
         printed, said = run.communicate(timeout=30)
     assert (run.returncode, printed) == (130, "")
-    [message] = [line for line in said.splitlines() if " replications" not in line]
+    message, resuming = [line for line in said.splitlines() if " replications" not in line]
     assert message.startswith("Interrupted")
+    assert shlex.split(resuming) == list(map(str, run.args))
     [path] = (tmp_path / "out").glob("*.zarr")
     assert xarray.open_zarr(path).sizes["cell"] >= 30

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from overhaul.commands.resuming import after_interruption
 from overhaul.errors import OverhaulError, StudyError
 from overhaul.locations import without_credentials
 
@@ -23,9 +24,7 @@ def answer(verb: Callable[[], Any], as_json: bool) -> None:
         message = "\n".join([f"error: {error}", *getattr(error, "__notes__", ())])
         _stop(message, BAD_INPUT if isinstance(error, StudyError) else FAILED)
     except KeyboardInterrupt:
-        _stop(
-            "Interrupted. A run keeps its finished work: the same command resumes it.", INTERRUPTED
-        )
+        _stop(after_interruption(), INTERRUPTED)
     if as_json:
         is_list = isinstance(result, list)
         print(json.dumps([x.as_dict() for x in result] if is_list else result.as_dict(), indent=2))

@@ -4,7 +4,7 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from overhaul import provenance
 from overhaul.comparison.changes import changes_in
@@ -22,6 +22,9 @@ from overhaul.results.comparison import Alternative, Case, Comparison
 from overhaul.running import Run
 from overhaul.study.composition import Source
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 # No news where only some alternatives give them, since the alternatives are meant to differ.
 _ONLY_IF_ALL = ("left out", "nothing uses", "a new dataset")
 
@@ -34,6 +37,7 @@ def compare(
     by: Sequence[str] = (),
     out: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    client: "Client | None" = None,
 ) -> Comparison:
     """Optimise each alternative, then rank them on common random numbers.
 
@@ -53,7 +57,7 @@ def compare(
     if any(other.problem.study.cluster != first.study.cluster for other in contenders):
         warnings.append(f"all run on the cluster of {contenders[0].label}")
     folder = provenance.output_folder(first, out)
-    with OpenCluster(first.study.cluster, Progress(progress)) as cluster:
+    with OpenCluster(first.study.cluster, Progress(progress), client) as cluster:
         groups: dict[str, list[Rival]] = defaultdict(list)
         for number, contender in enumerate(contenders, start=1):
             with blaming(contender.file, contender.swept):

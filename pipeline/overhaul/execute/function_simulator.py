@@ -8,7 +8,7 @@ import numpy as np
 
 from overhaul.dataset.batches import SIZES
 from overhaul.errors import StudyError
-from overhaul.execute.simulator import Piece, Sums, at_point
+from overhaul.execute.simulator import Piece, Simulator, Sums, WithScenarios, at_point
 from overhaul.execute.sources import KEY
 from overhaul.execute.user_code import MAIN, UserCode, failure
 from overhaul.space import Array, Point
@@ -85,6 +85,11 @@ class FunctionSimulator:
         except StudyError as error:
             cause = f"{self.code.function} returned {error.cause}{at_point(piece.point)}"
             raise StudyError(cause, KEY) from None
+
+
+def functions_in(simulator: Simulator) -> list[FunctionSimulator]:
+    parts = simulator.parts if isinstance(simulator, WithScenarios) else [simulator]
+    return [part for part in parts if isinstance(part, FunctionSimulator)]
 
 
 def check_same_measures(before: tuple[str, ...], now: tuple[str, ...], point: Point) -> None:

@@ -60,23 +60,23 @@ class WithScenarios:
 
     @property
     def counters(self) -> tuple[str, ...] | None:
-        known = [part.counters for part in self._parts]
+        known = [part.counters for part in self.parts]
         return None if None in known else self._joined([names or () for names in known])
 
     @property
     def suits_threads(self) -> bool:
-        return all(part.suits_threads for part in self._parts)
+        return all(part.suits_threads for part in self.parts)
 
     @property
     def can_travel(self) -> bool:
-        return all(part.can_travel for part in self._parts)
+        return all(part.can_travel for part in self.parts)
 
     def physics(self) -> dict[str, Any]:
         scenarios = {name: part.physics() for name, part in self.scenarios.items()}
         return self.main.physics() | {"scenarios": scenarios}
 
     def prepare(self, say: Callable[[str], None]) -> None:
-        for part in self._parts:
+        for part in self.parts:
             part.prepare(say)
 
     def simulate(self, piece: Piece) -> Sums:
@@ -90,7 +90,7 @@ class WithScenarios:
         return Sums(counters, np.hstack([sums.values for sums in results]))
 
     @property
-    def _parts(self) -> list[Simulator]:
+    def parts(self) -> list[Simulator]:
         return [self.main, *self.scenarios.values()]
 
     def _joined(self, counters: list[tuple[str, ...]]) -> tuple[str, ...]:

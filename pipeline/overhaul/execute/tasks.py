@@ -2,35 +2,80 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 from overhaul.dataset.batches import replications_in, within
 from overhaul.errors import OverhaulError
 from overhaul.execute.simulator import Piece, Simulator, Sums
 
 TASK_SECONDS = 0.3  # a round trip costs about 15 ms
+_SECONDS_PER_WORKER = 0.02  # so that the driver sees 50 tasks a second, however many work for it
 _MOST_GROWTH = 4  # a task's size over the last one's: speed is known only near what was measured
 _MOST_PIECES = 256
+_MOST_OVERRUN = 10
+
+Result = tuple[Piece, Sums | OverhaulError]
+
+
+@dataclass(frozen=True)
+class Task:
+    pieces: list[Piece]
+    seconds: float = TASK_SECONDS
+    """How long it is meant to take."""
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    retries: int = 0
+    goes_on: bool = False
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The sums of a task's first pieces: all of them, unless there is an error."""
+    results: list[Result]
+    seconds: float = 0.0
+    rest: list[Piece] = field(default_factory=list)
+    """What was not begun, since the task took far longer than it was meant to."""
 
-    sums: list[Sums]
-    seconds: float
-    error: OverhaulError | None = None
+
+def perform(simulator: Simulator, task: Task, tolerance: Tolerance) -> Outcome:
+    began, waiting = time.perf_counter(), deque(task.pieces)
+    results: list[Result] = []
+    while waiting:
+        results += _results_of(simulator, waiting.popleft(), tolerance)
+        if isinstance(results[-1][1], OverhaulError) and not tolerance.goes_on:
+            waiting.clear()
+        if time.perf_counter() - began > _MOST_OVERRUN * task.seconds:
+            break
+    return Outcome(results, time.perf_counter() - began, list(waiting))
 
 
-def perform(simulator: Simulator, task: list[Piece]) -> Outcome:
-    began, sums = time.perf_counter(), []
-    try:
-        for piece in task:
-            sums.append(simulator.simulate(piece))
-    except OverhaulError as error:
-        return Outcome(sums, time.perf_counter() - began, error)
-    return Outcome(sums, time.perf_counter() - began)
+def _results_of(simulator: Simulator, piece: Piece, tolerance: Tolerance) -> Iterator[Result]:
+    """After a failure it goes batch by batch, so what is kept is the same however work was cut."""
+    result = _attempt(simulator, piece, 1)
+    may_go_better = tolerance.retries or (tolerance.goes_on and len(piece.batches) > 1)
+    if isinstance(result, Sums) or not may_go_better:
+        yield piece, result
+        return
+    for place, batch in enumerate(batch_by_batch(piece)):
+        result = _attempt(simulator, batch, tolerance.retries + (place > 0))
+        yield batch, result
+        if isinstance(result, OverhaulError):
+            return
+
+
+def _attempt(simulator: Simulator, piece: Piece, times: int) -> Sums | OverhaulError:
+    while True:
+        try:
+            return simulator.simulate(piece)
+        except OverhaulError as error:
+            if (times := times - 1) <= 0:
+                return error
+
+
+def batch_by_batch(piece: Piece) -> list[Piece]:
+    return [replace(piece, batches=range(batch, batch + 1)) for batch in piece.batches]
 
 
 def size_of(pieces: Iterable[Piece]) -> int:
@@ -41,32 +86,41 @@ class Pace:
     """How fast replications go, from the tasks so far. It never changes a result."""
 
     def __init__(self) -> None:
-        self.task_size = 1.0
         self.seconds_each = 0.0
+        self._largest = 1.0
         # A function may cost much the same for each call, whatever the size of the batch.
-        self._most_batches = 1.0
+        self._batches_a_second = 0.0
 
-    def record(self, task: list[Piece], seconds: float) -> None:
-        size = size_of(task)
-        self.seconds_each = max(seconds, 1e-6) / size
-        batches = sum(len(piece.batches) for piece in task)
-        self._most_batches = max(self._most_batches, TASK_SECONDS * batches / max(seconds, 1e-6))
-        largest = _MOST_GROWTH * max(size, self.task_size / _MOST_GROWTH)
-        self.task_size = min(TASK_SECONDS / self.seconds_each, largest)
+    def record(self, outcome: Outcome) -> None:
+        pieces = [piece for piece, result in outcome.results if isinstance(result, Sums)]
+        if not pieces or len(pieces) < len(outcome.results):
+            return
+        size, seconds = size_of(pieces), max(outcome.seconds, 1e-6)
+        self.seconds_each = seconds / size
+        batches = sum(len(piece.batches) for piece in pieces)
+        self._batches_a_second = max(self._batches_a_second, batches / seconds)
+        self._largest = max(self._largest, _MOST_GROWTH * size)
 
-    def next_task(self, waiting: deque[Piece]) -> list[Piece]:
+    def task_seconds(self, workers: int, replications_left: int) -> float:
+        """Longer for many workers, but shorter again near the end, so that all finish together."""
+        share = replications_left * self.seconds_each / (3 * workers)
+        return max(min(workers * _SECONDS_PER_WORKER, share), TASK_SECONDS)
+
+    def next_task(self, waiting: deque[Piece], seconds: float = TASK_SECONDS) -> Task:
         """Take whole batches off the front, at least one."""
-        task: list[Piece] = []
-        room, batches = self.task_size, int(self._most_batches)
-        while waiting and room > 0 and len(task) < _MOST_PIECES:
+        pieces: list[Piece] = []
+        room = min(seconds / self.seconds_each, self._largest) if self.seconds_each else 1
+        batches = int(seconds * self._batches_a_second)
+        while waiting and room > 0 and len(pieces) < _MOST_PIECES:
             piece = waiting.popleft()
             first, last = piece.batches.start, piece.batches.stop
             cut = min(within(replications_in(first) + room), first + batches)
-            cut = max(cut, first + (not task))
+            cut = max(cut, first + (not pieces))
             if cut < last:
                 waiting.appendleft(replace(piece, batches=range(cut, last)))
-                return [*task, replace(piece, batches=range(first, cut))] if cut > first else task
-            task.append(piece)
+                pieces += [replace(piece, batches=range(first, cut))] * (cut > first)
+                break
+            pieces.append(piece)
             room -= size_of([piece])
             batches -= len(piece.batches)
-        return task
+        return Task(pieces, seconds)

@@ -6,7 +6,7 @@ import inspect
 import site
 import sys
 import sysconfig
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -40,6 +40,17 @@ class UserCode:
             raise StudyError(f"importing {self.module} raised {failure(error)}", KEY) from error
         return _function_of(module, self.function)
 
+    def files(self) -> Iterator[tuple[str, Path, Path]]:
+        """The name, folder and file of each module that is not installed."""
+        folders = _own_folders() if self.module == MAIN else [self.root] if self.root else []
+        for name in sorted(self.sources.keys() - {MAIN}):
+            # A script's sources name its globals too, which no file matches.
+            for folder in folders:
+                file = file_of(name, folder)
+                if file and (self.root or digest(file.read_bytes()) == self.sources[name]):
+                    yield name, folder, file
+                    break
+
     def _fresh(self) -> ModuleType:
         """Import what is on disk now, and leave the caller's modules of the same names be."""
         packages = {_package_of(name) for name in self.sources}
@@ -71,24 +82,40 @@ def find_code(reference: str, folders: Sequence[Path]) -> UserCode:
         raise StudyError(
             f"must be module:function, as in my_model:simulate; got {reference!r}", KEY
         )
-    _forget_last_study()
+    forget_last_study()
     if module == MAIN:
         running = _function_of(sys.modules[MAIN], function)
         return UserCode(module, function, None, running_sources(running, _own_folders()))
     for root in (*folders, Path.cwd(), *_own_folders()):
         if file_of(module, root):
             return UserCode(module, function, root, sources_of(module, root))
+    if (sources := installed_sources(module)) is None:
+        nearby = [path.stem for folder in folders for path in folder.glob("*.py")]
+        raise StudyError(unknown(module, nearby, "no module beside the study or installed"), KEY)
+    return UserCode(module, function, None, sources)
+
+
+def installed_sources(module: str) -> dict[str, str] | None:
     try:
         spec = importlib.util.find_spec(module)
     except (ImportError, ValueError):
-        spec = None
+        return None
     if spec is None or not spec.origin or not Path(spec.origin).is_file():
-        nearby = [path.stem for folder in folders for path in folder.glob("*.py")]
-        raise StudyError(unknown(module, nearby, "no module beside the study or installed"), KEY)
+        return None
     origin = Path(spec.origin)
     root = origin.parents[module.count(".") + (origin.stem == "__init__")]
     sources = sources_of(module, root, within=_package_of(module))
-    return UserCode(module, function, None, sources or {module: digest(origin.read_bytes())})
+    return sources or {module: digest(origin.read_bytes())}
+
+
+def make_importable(folder: Path, files: Sequence[str]) -> None:
+    """Until the next study, on a worker."""
+    packages = {file.partition("/")[0].removesuffix(".py") for file in files}
+    _added_packages.update(packages - sys.modules.keys())
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+        _added_roots.append(str(folder))
+    importlib.invalidate_caches()
 
 
 def failure(error: BaseException) -> str:
@@ -126,7 +153,7 @@ def _own_folders() -> list[Path]:
     return [f for f in folders if f not in others and not f.is_relative_to(python)]
 
 
-def _forget_last_study() -> None:
+def forget_last_study() -> None:
     _take_modules(_added_packages)
     sys.path[:] = [entry for entry in sys.path if entry not in _added_roots]
     _added_packages.clear()

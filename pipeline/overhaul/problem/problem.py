@@ -175,8 +175,7 @@ def _assemble(composed: Composed, at: Settings) -> Problem:
     space = replace(space, constraints=tuple(margin_of(relation, space) for relation in relations))
     if not space.variables and (study.design.kind != "auto" or study.design.points):
         warnings.append("the design is not used, since there are no variables")
-    if study.cluster.kind == "serial" and study.cluster.workers:
-        warnings.append("cluster.workers is not used, since the cluster is serial")
+    warnings += study.cluster.unused()
     texts = [to_text(relation) for relation in relations]
     return Problem(
         study, content, composed.folders, variants, space, texts, conditions, warnings, at

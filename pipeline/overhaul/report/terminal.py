@@ -158,6 +158,8 @@ def _check(result: Checked) -> Iterator[str]:
     more = ", ..." * (len(result.measures) > _MOST_MEASURES)
     yield from aligned([*rows, ["measures", ", ".join(result.measures[:_MOST_MEASURES]) + more]])
     yield from _warnings(result.warnings)
+    if result.job_script:
+        yield from ("", "The cluster would be sent:", "", *result.job_script.splitlines())
 
 
 def _range(declared: dict[str, Any]) -> str:

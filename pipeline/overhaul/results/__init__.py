@@ -221,6 +221,8 @@ class Checked(Shown):
     study: dict[str, Any]
     """As composed, with every default and override in."""
     warnings: list[str]
+    job_script: str | None = None
+    """What the cluster would be sent for each job or host, or the Kubernetes resource."""
 
     def as_dict(self) -> dict[str, Any]:
         return dict(plain(self))

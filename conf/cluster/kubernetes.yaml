@@ -1,0 +1,2 @@
+# Pods of cluster.image, run by the Dask operator.
+kind: kubernetes

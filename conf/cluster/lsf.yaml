@@ -1,0 +1,2 @@
+# Jobs in an LSF queue.
+kind: lsf

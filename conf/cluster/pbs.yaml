@@ -1,0 +1,2 @@
+# Jobs in a PBS Pro or OpenPBS queue.
+kind: pbs

@@ -1,0 +1,2 @@
+# The running Dask cluster at cluster.address.
+kind: scheduler

@@ -1,0 +1,2 @@
+# Jobs in a Grid Engine queue.
+kind: sge

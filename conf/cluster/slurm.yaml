@@ -1,0 +1,2 @@
+# Jobs in a Slurm queue.
+kind: slurm

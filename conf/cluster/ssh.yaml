@@ -1,0 +1,2 @@
+# The machines in cluster.hosts, reached with ssh.
+kind: ssh
