@@ -8,10 +8,14 @@ if TYPE_CHECKING:
     from overhaul.comparison.verb import compare
     from overhaul.dataset.estimates import Estimate
     from overhaul.errors import OverhaulError, StudyError
+    from overhaul.keeping.exporting import export
+    from overhaul.keeping.merging import merge
+    from overhaul.keeping.watching import status, unlock
     from overhaul.life_fitting import fit_life
     from overhaul.results import Checked, Evaluation, Result, Trace
     from overhaul.results.comparison import Comparison
     from overhaul.results.lives import LifeFits
+    from overhaul.results.stored import Exported, Merged, Status
     from overhaul.starting import new
     from overhaul.tracing import trace
     from overhaul.workflow import check, evaluate, optimise, run
@@ -27,21 +31,28 @@ __all__ = [
     "Comparison",
     "Estimate",
     "Evaluation",
+    "Exported",
     "LifeFits",
+    "Merged",
     "OverhaulError",
     "Result",
+    "Status",
     "StudyError",
     "Trace",
     "check",
     "compare",
     "evaluate",
+    "export",
     "fit_life",
     "list_studies",
+    "merge",
     "new",
     "optimise",
     "optimize",
     "run",
+    "status",
     "trace",
+    "unlock",
 ]
 
 _HOMES = {
@@ -49,10 +60,14 @@ _HOMES = {
     "comparison.verb": ("compare",),
     "dataset.estimates": ("Estimate",),
     "errors": ("OverhaulError", "StudyError"),
+    "keeping.exporting": ("export",),
+    "keeping.merging": ("merge",),
+    "keeping.watching": ("status", "unlock"),
     "life_fitting": ("fit_life",),
     "results": ("Checked", "Evaluation", "Result", "Trace"),
     "results.comparison": ("Comparison",),
     "results.lives": ("LifeFits",),
+    "results.stored": ("Exported", "Merged", "Status"),
     "starting": ("new",),
     "tracing": ("trace",),
     "workflow": ("check", "evaluate", "optimise", "run"),

@@ -97,6 +97,8 @@ def _remote(scheme: str, login: str, address: str, query: str, key: str) -> Path
         raise StudyError(f"{scheme}:// needs another package: {advice}", key) from None
     # A listing kept from earlier would hide what another process has written since.
     options: dict[str, Any] = {"use_listings_cache": False} if scheme not in ("ssh", "sftp") else {}
+    if scheme in _S3:
+        options["max_concurrency"] = 1  # or each small read first asks for the object's size
     if scheme in _AZURE and login and ":" not in login:
         address = f"{login}@{address}"
     elif login:

@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,12 @@ def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
 def versions() -> dict[str, str]:
     """All that may change the last digits of a result."""
     machine = {"python": platform.python_version(), "machine": platform.machine()}
-    return {name: version(name) for name in _PACKAGES} | machine | {"system": platform.system()}
+    return _installed() | machine | {"system": platform.system()}
+
+
+@cache
+def _installed() -> dict[str, str]:
+    return {name: version(name) for name in _PACKAGES}
 
 
 def recipe(problem: Problem) -> dict[str, Any]:

@@ -19,6 +19,7 @@ STUDY = {
     "simulation": {"replications": 8},
     "outputs": {"twice": "2 * y", "high": "quantile(z, 0.9)"},
     "objective": {"minimise": "y"},
+    "surrogate": "quadratic",
     "optimiser": {"confirm_to": 0.5},
     "cluster": "serial",
 }
@@ -32,8 +33,8 @@ def write_study(folder):
 
 def answer_of(result):
     """All that must not depend on where the results are, or on how they got there."""
-    ignored = ("dataset", "report", "replications", "warnings")
-    return {key: value for key, value in result.as_dict().items() if key not in ignored}
+    answer = {k: x for k, x in result.as_dict().items() if k not in ("replications", "warnings")}
+    return json.loads(json.dumps(answer).replace(str(result.dataset_path.parent), ""))
 
 
 def run(study, out, *overrides):

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import overhaul
-from overhaul.commands import comparing, lives, starting, studies
+from overhaul.commands import comparing, keeping, lives, starting, studies
 
 app = typer.Typer(
     help="Design-space studies of maintenance: from one YAML file to a confirmed optimum.",
@@ -38,6 +38,10 @@ app.command()(studies.evaluate)
 app.command()(studies.optimise)
 app.command("optimize", hidden=True)(studies.optimise)
 app.command()(comparing.compare)
+app.command()(keeping.status)
+app.command()(keeping.export)
+app.command()(keeping.merge)
+app.command()(keeping.unlock)
 app.command()(studies.check)
 app.command()(studies.trace)
 app.command("fit-life")(lives.fit_life)

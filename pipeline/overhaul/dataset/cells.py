@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from overhaul.dataset.archive import Archive
 from overhaul.dataset.batches import SIZES
 from overhaul.dataset.chunks import DamagedDatasetError
-from overhaul.dataset.schema import CELL_LABELS, Document
+from overhaul.dataset.schema import CELL_LABELS, SUMS, Document
 from overhaul.space import Array
 
 Series = tuple[int, int, int]
@@ -30,13 +30,42 @@ class Run(NamedTuple):
     histories: Array | None
 
 
+class _Cached:
+    """A matrix, of which the bands that were read last stay in memory."""
+
+    def __init__(self, archive: Archive, name: str) -> None:
+        self._archive, self._name, self._bands = archive, name, archive.bands(name)
+        self._width: int = archive.arrays[name]["shape"][1]
+        self._cache: OrderedDict[int, Array] = OrderedDict()
+        self._most = max(_CACHE_BYTES // (8 * self._width * self._bands.height), 1)
+
+    def take(self, rows: Rows) -> Array:
+        bands, offsets = np.divmod(rows, self._bands.height)
+        if len(rows) and bands[0] == bands.min() == bands.max():  # usual, and quicker so
+            return self._band(int(bands[0]), offsets).take(offsets, axis=0)
+        order = np.argsort(bands, kind="stable")
+        values = np.empty((len(rows), self._width))
+        for inside in np.split(order, np.flatnonzero(np.diff(bands[order])) + 1):
+            if len(inside):
+                values[inside] = self._band(int(bands[inside[0]]), offsets[inside])[offsets[inside]]
+        return values
+
+    def _band(self, band: int, wanted: Rows) -> Array:
+        if len(self._cache.get(band, ())) <= wanted.max():  # it may have grown since
+            top = band * self._bands.height
+            bottom = min(top + self._bands.height, self._archive.rows(self._name))
+            self._cache[band] = self._bands.read(top, bottom)
+        self._cache.move_to_end(band)
+        if len(self._cache) > self._most:
+            self._cache.popitem(last=False)
+        return self._cache[band]
+
+
 class Cells:
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
-        self._sums = archive.bands("cell_sum")
-        self._width: int = archive.arrays["cell_sum"]["shape"][1]
-        self._cache: OrderedDict[int, Array] = OrderedDict()
-        self._most_bands = max(_CACHE_BYTES // (8 * self._width * self._sums.height), 1)
+        self._matrices = {name: _Cached(archive, name) for name in SUMS if name in archive.arrays}
+        self._sums = self._matrices["cell_sum"]
         self._history_starts: Rows = np.zeros(0, np.int64)
         self.rows = _rows_by_series(archive)
         """The rows of each series by batch, the series in order of their first row."""
@@ -46,29 +75,20 @@ class Cells:
 
     def read(self, series: Series, batches: int) -> Array:
         """The sums of a series' first batches, or of all if it has fewer."""
-        return self._take(self.rows.get(series, np.empty(0, np.int64))[:batches])
+        return self._sums.take(self.rows.get(series, np.empty(0, np.int64))[:batches])
 
     def read_many(self, many: Sequence[Series], batches: int) -> Array:
         """By series, batch and counter. Each must have that many batches."""
         rows = np.concatenate([self.rows[series][:batches] for series in many])
-        return self._take(rows).reshape(len(many), batches, self._width)
-
-    def _take(self, rows: Rows) -> Array:
-        bands, offsets = np.divmod(rows, self._sums.height)
-        order = np.argsort(bands, kind="stable")
-        sums = np.empty((len(rows), self._width))
-        for inside in np.split(order, np.flatnonzero(np.diff(bands[order])) + 1):
-            if len(inside):
-                sums[inside] = self._band(int(bands[inside[0]]))[offsets[inside]]
-        return sums
+        return self._sums.take(rows).reshape(len(many), batches, -1)
 
     def read_histories(self, series: Series, batches: int) -> Array:
         rows, archive = self.rows[series][:batches], self._archive
         if len(self._history_starts) <= archive.rows("cell_sum"):
             self._history_starts = np.cumsum(np.append(0, archive.read("cell_replications")))
-        starts, bands = self._history_starts, archive.bands("history_value")
-        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
-        return np.concatenate([bands.read(starts[run[0]], starts[run[-1] + 1]) for run in runs])
+        sizes = SIZES[: len(rows)]
+        histories = np.repeat(self._history_starts[rows], sizes) + _counting_within(sizes)
+        return self._matrices["history_value"].take(histories)
 
     def commit(
         self, runs: Sequence[Run], new_points: dict[str, NDArray[np.generic]], attrs: Document
@@ -77,22 +97,11 @@ class Cells:
         row = self._archive.rows("cell_sum")
         additions = {**new_points, **_columns(runs)} if runs else {}
         self._archive.commit(self._archive.extend(additions), attrs)
-        self._cache.pop(row // self._sums.height, None)
         for run in runs:
             added = np.arange(row, row + len(run.sums))
             earlier = self.rows.get(run.series)
             self.rows[run.series] = added if earlier is None else np.concatenate([earlier, added])
             row += len(added)
-
-    def _band(self, band: int) -> Array:
-        if band not in self._cache:
-            top = band * self._sums.height
-            bottom = min(top + self._sums.height, self._archive.rows("cell_sum"))
-            self._cache[band] = self._sums.read(top, bottom)
-            if len(self._cache) > self._most_bands:
-                self._cache.popitem(last=False)
-        self._cache.move_to_end(band)
-        return self._cache[band]
 
 
 def _columns(runs: Sequence[Run]) -> dict[str, NDArray[np.generic]]:

@@ -252,6 +252,14 @@ class Store:
             self._flush_took = time.monotonic() - began
         self._flushed_at = time.monotonic()
 
+    def check(self) -> None:
+        """Raise for any chunk of the sums that cannot be read."""
+        archive = self._archive
+        with archive.folder.explaining("read", OverhaulError):
+            for name in (name for name in schema.SUMS if name in archive.arrays):
+                for _, damage in archive.bands(name).damage(archive.rows(name)):
+                    raise damage
+
     def stretches(self, loss: Loss) -> list[tuple[Point, int, int, range]]:
         """The point, seed, stream and batches of all that must be simulated to restore a loss."""
         points = self.points

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from overhaul.report import stored
 from overhaul.report.as_good import as_good_rows
 from overhaul.report.comparison_text import comparison_lines
 from overhaul.report.events import trace_lines
@@ -57,6 +58,7 @@ def summary(result: Result | Evaluation | Checked | Trace | list[ShippedStudy]) 
         Trace: _trace,
         Started: _started,
         LifeFits: life_lines,
+        **stored.WRITERS,
     }
     return printable("\n".join(writers[type(result)](result)))
 

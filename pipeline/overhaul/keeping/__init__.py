@@ -1,0 +1,1 @@
+"""The verbs on results that are stored: status, unlock, export and merge."""
