@@ -1,22 +1,28 @@
-"""SIGKILL of a real writer. OVERHAUL_KILLS=150 tries every step of the scripted run."""
+"""SIGKILL of a real writer, and a full disk. OVERHAUL_KILLS=250 tries every step of a script."""
 
+import errno
 import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
+from typer.testing import CliRunner
 
+import overhaul
 from dataset import scripted_run as script
 from dataset.small_store import files
+from dataset.small_study import run
+from overhaul.commands import app
 from overhaul.dataset.store import Store
 from overhaul.errors import StudyError
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-KILLS = int(os.environ.get("OVERHAUL_KILLS", "6"))
+KILLS = int(os.environ.get("OVERHAUL_KILLS", "4"))
 
 
 def launch(*arguments):
@@ -63,6 +69,36 @@ def test_a_killed_run_opens_and_resumes_to_the_same_bytes(tmp_path, uninterrupte
     script.run(path)
     assert files(path) == whole
     assert not list(tmp_path.glob("*.new"))
+
+
+def test_the_real_driver_survives_kills_at_random_instants():
+    command = [sys.executable, "-B", Path(__file__).with_name("killing.py"), "5"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert "while creating" in done.stdout and "while growing" in done.stdout
+
+
+def test_a_full_disk_gives_one_message_and_loses_nothing(study, finished, tmp_path, monkeypatch):
+    write_bytes = Path.write_bytes
+
+    def fill_up(file, content):
+        if (tmp_path / finished.dataset_path.name / "cell_sum/c/0/0").exists() and has_saved_some():
+            write_bytes(file, content[: len(content) // 2])
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write_bytes(file, content)
+
+    def has_saved_some():
+        return overhaul.status(tmp_path).replications > 0
+
+    with monkeypatch.context() as disk:
+        disk.setattr(Path, "write_bytes", fill_up)
+        done = CliRunner().invoke(app, ["run", str(study), "--out", str(tmp_path)])
+    assert done.exit_code == 1 and done.stderr.count("No space left on device") == 1
+    assert "make room and run the same command again" in done.stderr
+    saved = overhaul.status(tmp_path)
+    resumed = run(study, tmp_path)
+    assert saved.state == "stopped" and resumed.replications.reused == saved.replications > 0
+    assert files(resumed.dataset_path) == files(finished.dataset_path)
 
 
 def test_another_process_is_refused_until_the_writer_dies(tmp_path):
