@@ -32,6 +32,7 @@ from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem, reading
 from overhaul.problem.settings import Settings
 from overhaul.problem.strategy import broken_relations, check_design, first_design
+from overhaul.remembering import recall, remember
 from overhaul.results import Checked, Evaluation, Replications, Result
 from overhaul.running import Run, distributions_at, everything_at, goal_of, result_of, sampler_of
 from overhaul.sampling import MemoryCache, Sampler
@@ -57,8 +58,10 @@ def run(
     with reading(study, overrides, at) as problem, _cluster(problem, progress, client) as cluster:
         runner = Runner(problem.simulator, cluster)
         job = Run(problem, runner, provenance.output_folder(problem, out), with_baseline=True)
+        if finished := recall(job):
+            return finished
         with job.opened() as (store, sampler):
-            return job.conclude(store, sampler, job.search(sampler))
+            return remember(job, job.conclude(store, sampler, job.search(sampler)))
 
 
 def optimise(

@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 import comparisons
 import enumeration
+import scale
 import searches
 import sensitivity
 import throughput
@@ -17,6 +18,7 @@ import waiting
 USUAL = {"throughput": throughput, "enumeration": enumeration, "waiting": waiting}
 TABLES = USUAL | {"searches": searches}  # which takes ten minutes, so only when asked for
 TABLES |= {"comparisons": comparisons}
+TABLES |= {"scale": scale}
 TABLES |= {"sensitivity": sensitivity}
 
 

@@ -19,6 +19,7 @@ from overhaul.dataset.schema import CELL_LABELS, SUMS, is_label
 from overhaul.dataset.table import remove_results
 from overhaul.space import Array
 
+DAMAGED = "the dataset was damaged"
 _MOST_NAMED = 10
 
 
@@ -54,7 +55,7 @@ class Repairs:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"the dataset was damaged: {named(x)}; {done}" for done, x in self._found.items()]
+        return [f"{DAMAGED}: {named(x)}; {done}" for done, x in self._found.items()]
 
 
 def named(faults: list[str]) -> str:

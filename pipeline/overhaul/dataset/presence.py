@@ -103,15 +103,16 @@ def showing_life(folder: Folder, watch: Watch) -> Iterator[None]:
     """The sign stays behind, with the progress made, unless the block ends well."""
     file, own, is_over = folder.beside("run"), Sign.of_this_process(), threading.Event()
 
-    def show(has_ended: bool = False) -> Sign:
+    def show(has_ended: bool = False) -> Sign | None:
         sign = replace(own, heard=time.time(), progress=dict(watch()), has_ended=has_ended)
         with suppress(OSError):  # no run fails for want of it
             replace_file(file, json.dumps(sign.as_dict()).encode(), f"{file.name}.new")
-        return sign
+            return sign
+        return None
 
-    def keep_showing(shown: Sign) -> None:
+    def keep_showing(shown: Sign | None) -> None:
         while not is_over.wait(_LOOK_SECONDS):
-            if watch() != shown.progress or time.time() - shown.heard >= _BEAT_SECONDS:
+            if not shown or watch() != shown.progress or time.time() - shown.heard >= _BEAT_SECONDS:
                 shown = show()
 
     beating = threading.Thread(target=keep_showing, args=[show()], daemon=True)
@@ -124,12 +125,10 @@ def showing_life(folder: Folder, watch: Watch) -> Iterator[None]:
         is_over.set()
         beating.join()
         # Whoever took the lock over has a sign of its own there.
-        if (sign := last_sign(folder)) and sign.started == own.started:
-            if has_finished:
-                with suppress(OSError), reaching(file):
-                    file.unlink()
-            else:
-                show(has_ended=True)
+        is_own = (sign := last_sign(folder)) and sign.started == own.started
+        if is_own and (has_finished or not show(has_ended=True)):
+            with suppress(OSError), reaching(file):
+                file.unlink()
 
 
 def _container() -> int:

@@ -17,7 +17,7 @@ from overhaul.dataset.naming import differences, listed
 from overhaul.dataset.presence import Sign, last_sign
 from overhaul.errors import StudyError
 from overhaul.keeping.labels import labels_of, settings_of
-from overhaul.keeping.locating import Found, Target, absence_of, find
+from overhaul.keeping.locating import Found, Target, absence_of, datasets_at, find
 from overhaul.locations import Place, is_remote, is_url, located
 from overhaul.results.stored import Activity, DatasetStatus, State, Status, Unlocked
 
@@ -57,12 +57,16 @@ def unlock(
     out: Place | None = None,
 ) -> Unlocked:
     """Clear the lock that a dead run left behind a URL. A local lock ends with its run."""
+    from overhaul.baseline import FOLDER as BASELINE
+
     # A run killed early has left a lock, but no dataset to be found.
     is_named = isinstance(target, str) and is_url(target) and not (overrides or at or out)
     if is_named and isinstance(target, str) and located(target).name.endswith(".zarr"):
         paths = [located(target)]
     else:
         paths = [found.path for found in find(target, overrides, at, out)]
+    for place in dict.fromkeys(path.parent / BASELINE for path in paths):
+        paths += datasets_at(place, may_be_empty=True)
     cleared = []
     for folder in map(folder_at, paths):
         with folder.explaining("unlock", StudyError):
@@ -104,7 +108,7 @@ def _look(found: Found, warnings: list[str]) -> tuple[DatasetStatus, dict[str, A
         changes = differences(settings_of(archive.attrs), settings_of(recipe(found.problem)))
         if changes:
             warnings.append(f"the last run there had other settings: {listed(list(changes))}")
-    ended: State = "stopped" if seen.optimum is None else "finished"
+    ended: State = "stopped" if seen.optimum is None or sign else "finished"
     state: State = "running" if is_live else "damaged" if seen.damage else ended
     return replace(seen, state=state), archive.attrs
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.failures import Failure
 from overhaul.results import plain
+from overhaul.results.shown import Shown
 from overhaul.space import Point
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class DatasetStatus:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Status:
+class Status(Shown):
     """How far runs have got. The counts are of what is safely stored, over all datasets."""
 
     state: State
@@ -67,7 +68,7 @@ class Status:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Unlocked:
+class Unlocked(Shown):
     cleared: list[Path]
     """The datasets that had a lock left."""
 
@@ -76,7 +77,7 @@ class Unlocked:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Exported:
+class Exported(Shown):
     """A table that was written, with a row for each point."""
 
     path: Path
@@ -98,7 +99,7 @@ class Tally:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Merged:
+class Merged(Shown):
     datasets: list[Path]
     """Those merged into: one, unless the folders have several models in common."""
     points: Tally
