@@ -172,7 +172,7 @@ def _events_in_a_history(sampler: Sampler, point: Point, batches: int) -> float:
     goal, engine = sampler.goal, sampler.goal.problem.engine
     assert engine is not None
     means = {n: float(x[0]) for n, x in counter_means(goal, sampler.cache, point, batches).items()}
-    system = engine.model.system
+    system, point = engine.model.system, point | goal.problem.typical
     events = sum(means[name] for name in engine.ledger.weights)
     events += sum(
         means[f"{name}.failures"] + part.count.at(point) for name, part in system.components.items()

@@ -5,9 +5,10 @@ A dataset keeps them as JSON, so its table can be worked out with no study and n
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from overhaul.dataset.lanes import Lanes
 from overhaul.study.expressions import Call, Constant, Name, Node
 
 
@@ -20,6 +21,8 @@ class Formulas:
     """The nodes that are reported, each with its unit and its place on a curve."""
     trials: Mapping[str, str]
     """For each probability that a sample may only bound, the node that counts its chances."""
+    lanes: Lanes | None = None
+    """Where the measures are averages over uncertain parameters."""
 
     def encoded(self) -> bytes:
         measures = {
@@ -29,6 +32,7 @@ class Formulas:
         }
         statistics = {name: _tree(node) for name, node in self.statistics.items()}
         content = {"measures": measures, "statistics": statistics}
+        content |= {"lanes": asdict(self.lanes)} if self.lanes else {}
         return json.dumps(content, separators=(",", ":")).encode()
 
     @classmethod
@@ -44,6 +48,7 @@ class Formulas:
                 {name: _call(tree) for name, tree in stored["statistics"].items()},
                 {name: (m["unit"], m["curve"] and tuple(m["curve"])) for name, m in measures},
                 trials,
+                Lanes(**stored["lanes"]) if "lanes" in stored else None,
             )
         except (ValueError, LookupError, TypeError, AttributeError):
             return None

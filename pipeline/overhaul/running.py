@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from overhaul import findings, provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
 from overhaul.analysis.survey import held_by, survey
+from overhaul.analysis.uncertainty import Movement, leaving_room, widened
 from overhaul.baseline import Yardstick
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
@@ -27,6 +28,7 @@ from overhaul.problem.strategy import first_design
 from overhaul.report.evidence import Evidence
 from overhaul.results import Distribution, Replications, Result
 from overhaul.results.sensitivity import Sensitivity
+from overhaul.results.uncertainty import Uncertainty
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
 from overhaul.surrogate.saved.files import save_equations
@@ -53,7 +55,7 @@ class Run:
         stored = stored_counters(self.path, to_mend=True)
         self.goal, self._trial = goal_of(problem, runner, design, stream, stored)
         self._yardstick = Yardstick(self.goal, brief_of(self.goal, design), with_baseline)
-        self.brief = self._yardstick.brief
+        self.brief = leaving_room(self.goal, self._yardstick.brief)
         self.meter = Meter(self.brief.effort.budget)
         if problem.space.size > 1:
             Plan(self.brief, self.meter)  # refuses too small a budget
@@ -96,14 +98,19 @@ class Run:
         goal = self.goal
         confirmation = sampler.answer(everything_at(goal, finding, CONFIRMATION))
         sampler.require(finding.point)
-        spread = distributions_at(sampler, finding, CONFIRMATION)
-        sensitivity = sensitivity_of(sampler, self.brief, finding, held_by(self.meter))
+        confirmation = widened(sampler, finding, confirmation, CONFIRMATION)
+        spread, held = distributions_at(sampler, finding, CONFIRMATION), held_by(self.meter)
+        sensitivity = sensitivity_of(sampler, self.brief, finding, held)
+        movement = Movement(sampler, finding, confirmation, CONFIRMATION)
+        movement.seek_best(self.brief, held)
+        movement.measure_regrets(self._yardstick.brief.effort.budget, self.meter.spent)
         storing.publish(store, sampler)
         storing.describe(store, goal, finding)
         new = self._new + sampler.new
         other = self._yardstick.measure(sampler, finding, self.path.parent)
         used = Replications(
-            new=new + other.used.new, reused=max(self.meter.spent - new, 0) + other.used.reused
+            new=new + other.used.new,
+            reused=max(self.meter.spent + movement.spent - new, 0) + other.used.reused,
         )
         evidence = gather(store, sampler, finding, other)
         warnings = [*self.runner.warnings, *self.warnings, *other.warnings]
@@ -118,6 +125,7 @@ class Run:
             warnings,
             evidence,
             sensitivity,
+            movement.result(),
         )
 
 
@@ -169,6 +177,7 @@ def result_of(
     warnings: list[str],
     evidence: Evidence,
     sensitivity: dict[str, Sensitivity],
+    uncertainty: Uncertainty | None,
 ) -> Result:
     from overhaul.report.page import reported
 
@@ -190,6 +199,7 @@ def result_of(
         report=report,
         equation_files=saved,
         sensitivity=sensitivity,
+        uncertainty=uncertainty,
         warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
         baseline=evidence.baseline,
         _headline=headline(goal),

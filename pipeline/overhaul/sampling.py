@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from overhaul.averaging import measurer_of
 from overhaul.dataset.batches import BOUNDARIES
 from overhaul.errors import OverhaulError
 from overhaul.execute.function_simulator import check_same_measures
@@ -16,7 +17,7 @@ from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.execute.tasks import size_of
 from overhaul.formulas import Formulas
-from overhaul.measuring import Measurer, Stored
+from overhaul.measuring import Stored
 from overhaul.optimise.asking import Asking, Key, Observed, Request, distinct, key_of
 from overhaul.problem.draws import draws_of
 from overhaul.problem.goal import Goal
@@ -71,7 +72,8 @@ class MemoryCache:
 def formulas_of(goal: Goal) -> Formulas:
     """Without units."""
     measures = {name: ("", measure.curve) for name, measure in goal.measures.items()}
-    return Formulas(goal.nodes, goal.statistics, measures, goal.trials if goal.is_random else {})
+    trials = goal.trials if goal.is_random else {}
+    return Formulas(goal.nodes, goal.statistics, measures, trials, goal.problem.lanes)
 
 
 class Sampler:
@@ -81,7 +83,7 @@ class Sampler:
         self.seed = goal.problem.study.simulation.seed
         self._draws: dict[str, Array] = {}
         draws = {name: partial(self._drawn, name) for name in goal.draws}
-        self.measurer = Measurer(formulas_of(goal), goal.counters, cache, draws)
+        self.measurer = measurer_of(formulas_of(goal), goal.counters, cache, draws)
         self._has_sound_point = False
         self.new = 0
         """The replications simulated so far."""

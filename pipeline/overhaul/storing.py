@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul import findings, provenance
+from overhaul.averaging import measurer_of
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.errors import StudyError
@@ -50,7 +51,7 @@ def table_of(store: "Store", formulas: Formulas, measurer: Measurer | None = Non
     """From the cells, with every seed and stream of a point pooled."""
     from overhaul.dataset.table import Table
 
-    measurer = measurer or Measurer(formulas, store.layout.counters, store)
+    measurer = measurer or measurer_of(formulas, store.layout.counters, store)
     units, places = zip(*formulas.measures.values(), strict=True)
     results = measurer.tabulate(store.points, store.held())
     return Table(list(formulas.measures), units, *results, places)

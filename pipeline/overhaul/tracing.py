@@ -9,7 +9,7 @@ import numpy as np
 from overhaul import limits
 from overhaul.engine import layout
 from overhaul.errors import StudyError, unknown
-from overhaul.execute.engine_simulator import EngineSimulator
+from overhaul.execute.engine_simulator import EngineSimulator, first_history_of
 from overhaul.execute.progress import Progress
 from overhaul.model.draft import Labels
 from overhaul.model.faults import fault_of
@@ -82,8 +82,11 @@ def trace(
         from overhaul.engine.kernel import simulate
 
         # One entry more than is shown tells a full trace from one that just fits.
+        lanes = problem.lanes.count if problem.lanes else 1
+        point |= problem.lanes.at(replication) if problem.lanes else {}
         tables, labels = translate(simulator.model, simulator.ledger, point, max_events + 1)
-        boundaries = np.array([replication, replication + 1])
+        history = first_history_of(replication % lanes, lanes) + replication // lanes
+        boundaries = np.array([history, history + 1])
         _, state = simulate(tables, problem.study.simulation.seed, boundaries)
         sim, warnings = state.sim[0], list(problem.warnings)
         entries = state.rows["trace"][: min(sim["traced"], max_events)]

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from overhaul import findings, provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
 from overhaul.analysis.survey import design_if_any, survey_stored
+from overhaul.analysis.uncertainty import Movement, widened
 from overhaul.baseline import Yardstick
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
@@ -100,11 +101,14 @@ def optimise(
                 asking = searching(brief, meter, held)
             finding = Sampler(goal, store, None).serve(asking)
             sensitivity = sensitivity_of(Sampler(goal, store, None), designed, finding, held)
+            movement = Movement(Sampler(goal, store, None), finding, None, SEARCH)
+            movement.seek_best(brief, held)
+            analyses = sensitivity, movement.result()
             warnings = provenance.version_warnings(store.attrs)
             evidence = gather(store, Sampler(goal, store, None), finding)
         used = Replications(new=0, reused=meter.spent)
         return result_of(
-            goal, finding, None, {}, used, path, "optimise.html", warnings, evidence, sensitivity
+            goal, finding, None, {}, used, path, "optimise.html", warnings, evidence, *analyses
         )
 
 
@@ -127,9 +131,9 @@ def evaluate(
         sampler = sampler_of(goal, MemoryCache(), runner, trial)
         finding = sampler.serve(measure(Meter(effort.budget), point, effort, SEARCH))
         sampler.require(point)
-        estimates = findings.estimates_of(
-            goal, sampler.answer(everything_at(goal, finding, SEARCH))
-        )
+        observed = sampler.answer(everything_at(goal, finding, SEARCH))
+        observed = widened(sampler, finding, observed, SEARCH)
+        estimates = findings.estimates_of(goal, observed)
         measures = findings.scalars_of(goal, estimates)
         replications = replications_in(finding.confirmation_batches)
         broken = [
@@ -145,6 +149,7 @@ def evaluate(
             curves=findings.curves_of(goal, estimates),
             units=findings.units_of(goal),
             warnings=[*problem.warnings, *broken, *finding.warnings, *noticed, *runner.warnings],
+            uncertainty=Movement(sampler, finding, observed, SEARCH).result(),
             _headline=headline(goal),
         )
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from overhaul import engine
-from overhaul.dataset.batches import BOUNDARIES
 from overhaul.engine.tables import Tables
 from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece, Sums, at_point
@@ -18,6 +17,11 @@ from overhaul.model.translation import translate
 from overhaul.space import Point
 
 _STREAM_LENGTH = 2**40  # replications; far more than the limit of one stream
+
+
+def first_history_of(lane: int, lanes: int) -> int:
+    """Each lane has an equal stretch of a stream to itself."""
+    return lane * (_STREAM_LENGTH // lanes)
 
 
 class EngineSimulator:
@@ -51,12 +55,11 @@ class EngineSimulator:
         if latest is None or latest[0] != piece.point:
             self._latest = latest = (piece.point, *translate(self.model, self.ledger, piece.point))
         _, tables, labels = latest
-        boundaries = BOUNDARIES[piece.batches.start : piece.batches.stop + 1]
+        boundaries = piece.boundaries
         if piece.singly:
             boundaries = np.arange(boundaries[0], boundaries[-1] + 1)
-        sums, state = kernel.simulate(
-            tables, piece.seed, boundaries + piece.stream * _STREAM_LENGTH
-        )
+        first = piece.stream * _STREAM_LENGTH + first_history_of(piece.lane, piece.lanes)
+        sums, state = kernel.simulate(tables, piece.seed, boundaries + first)
         if fault := fault_of(state, labels):
             raise StudyError(fault.cause + at_point(piece.point), fault.key)
         return Sums(self.counters, sums)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from overhaul.dataset.batches import SIZES
 from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece, Simulator, Sums, WithScenarios, at_point
 from overhaul.execute.sources import KEY
@@ -55,13 +54,17 @@ class FunctionSimulator:
             name: np.asarray(evaluate(node, piece.point)).item()
             for name, node in self.parameters.items()
         }
-        rows = [self._batch(function, given, piece, batch) for batch in piece.batches]
+        sizes = np.diff(piece.boundaries)  # a lane has no part in some of the small batches
+        batches = zip(piece.batches, sizes.tolist(), strict=True)
+        rows = [self._batch(function, given, piece, batch, n) for batch, n in batches if n]
         counters = tuple(sorted(rows[0]))
         for row in rows:
             check_same_measures(counters, tuple(sorted(row)), piece.point)
         if piece.singly:
             return Sums(counters, np.hstack([[row[name] for name in counters] for row in rows]).T)
-        return Sums(counters, np.array([[row[name].sum() for name in counters] for row in rows]))
+        sums = np.zeros((len(sizes), len(counters)))
+        sums[sizes > 0] = [[row[name].sum() for name in counters] for row in rows]
+        return Sums(counters, sums)
 
     def _loaded(self) -> Callable[..., Any]:
         if self._function is None:
@@ -69,10 +72,10 @@ class FunctionSimulator:
         return self._function
 
     def _batch(
-        self, function: Callable[..., Any], given: Point, piece: Piece, batch: int
+        self, function: Callable[..., Any], given: Point, piece: Piece, batch: int, size: int
     ) -> dict[str, Array]:
-        size = int(SIZES[batch])
-        seeds = np.random.SeedSequence(piece.seed, spawn_key=(piece.stream, batch))
+        lane = (piece.lane,) * (piece.lanes > 1)
+        seeds = np.random.SeedSequence(piece.seed, spawn_key=(piece.stream, batch, *lane))
         try:
             returned = function(dict(given), size, np.random.default_rng(seeds))
         except KeyboardInterrupt:

@@ -6,6 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from overhaul.dataset.batches import BOUNDARIES
+from overhaul.dataset.lanes import Counts, before
 from overhaul.errors import StudyError
 from overhaul.space import Array, Point
 
@@ -20,6 +22,15 @@ class Piece:
     batches: range
     singly: bool = False
     """Whether each replication is wanted by itself."""
+    lane: int = 0
+    lanes: int = 1
+    """Where there are several, only one lane's replications are wanted."""
+
+    @property
+    def boundaries(self) -> Counts:
+        """Of its batches, in the lane's own count."""
+        ends = BOUNDARIES[self.batches.start : self.batches.stop + 1]
+        return before(ends, self.lane, self.lanes)
 
 
 @dataclass(frozen=True)

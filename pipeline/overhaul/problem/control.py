@@ -56,10 +56,13 @@ def drafted(problem: Problem, loop: Loop) -> Point:
         raise StudyError("the control loop cannot set it; fix it with --at", f"variables.{name}")
     point |= start
     problem.check_points([point])
-    parts = sum(component.count.at(point) for component in model.system.components.values())
-    survival, length = _goal(problem)[1] ** (1 / parts), evaluate(cycle_length(model), point)
+    known = point | problem.typical
+    parts = sum(component.count.at(known) for component in model.system.components.values())
+    survival, length = _goal(problem)[1] ** (1 / parts), evaluate(cycle_length(model), known)
     for name, components in _levers(problem).items():
-        age = min(_lifing_age(model, component, survival, point) for component in components)
+        age = min(
+            _lifing_age(model, component, survival, known | point) for component in components
+        )
         point[name] = start.get(name, _clipped(age / length, variables[name]))
     return point
 

@@ -13,6 +13,7 @@ from overhaul.problem.measures import Measures, check_is_number
 from overhaul.problem.problem import SUBJECT_TO, Problem
 from overhaul.problem.relations import INEQUALITIES, columns_of, larger_and_smaller
 from overhaul.problem.statistics import with_statistics_replaced
+from overhaul.problem.uncertain import is_affine
 from overhaul.space import Array
 from overhaul.study.expressions import (
     Call,
@@ -56,6 +57,7 @@ class Aim:
 class Goal:
     def __init__(self, problem: Problem, counters: Sequence[str]) -> None:
         self.problem, self.counters = problem, tuple(counters)
+        counters = problem.lanes.counters(counters) if problem.lanes else counters
         self._measures = Measures(problem.variants, problem.study.outputs, counters)
         objective, scope = problem.study.objective, problem.main.scope
         self.draws = {
@@ -194,9 +196,13 @@ class Goal:
         name = f"({to_text(node)})"
         self.nodes[name] = self._written_out(node, key)
         inputs = tuple(used for used in names_in(node) if used in self._measures.reported)
-        if len(inputs) > _MOST_SURFACES_COMBINED:
-            return Target(name, (name,), lambda _, values: values[name])
         formula = substitute(node, lambda x: Name(x) if x in inputs else self._meaning_of(x))
+        uncertain = self.problem.uncertain.keys()
+        follows_from_averages = not uncertain or (
+            uncertain.isdisjoint(names_in(formula)) and is_affine(formula, set(inputs))
+        )
+        if len(inputs) > _MOST_SURFACES_COMBINED or not follows_from_averages:
+            return Target(name, (name,), lambda _, values: values[name])
 
         def combine(matrix: Array, values: Mapping[str, Array]) -> Array:
             columns = columns_of(self.problem.space, matrix) | dict(values)

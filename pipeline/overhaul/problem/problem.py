@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from overhaul.dataset.lanes import Lanes
 from overhaul.design.recipe import OPTIONS
 from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
+from overhaul.execute.lanes import InLanes
 from overhaul.execute.simulator import Simulator, WithScenarios
 from overhaul.problem.measures import MAIN, check_is_number
 from overhaul.problem.relations import (
@@ -27,6 +29,7 @@ from overhaul.problem.relations import (
 from overhaul.problem.scenarios import bind_scenarios
 from overhaul.problem.settings import Settings, calculator
 from overhaul.problem.statistics import has_statistics
+from overhaul.problem.uncertain import Uncertain, lanes_of
 from overhaul.problem.variants import Variant, bind_variant
 from overhaul.space import Bits, Choice, Point, Range, Space, Variable
 from overhaul.study.composition import Composed, Source, compose, locate, words_in
@@ -64,8 +67,27 @@ class Problem:
         simulator = self.main.simulator
         return simulator if isinstance(simulator, EngineSimulator) else None
 
+    @property
+    def uncertain(self) -> dict[str, Uncertain]:
+        return self.main.uncertain
+
+    @property
+    def typical(self) -> Point:
+        """The uncertain parameters at their means."""
+        return {name: parameter.mean for name, parameter in self.uncertain.items()}
+
+    @cached_property
+    def lanes(self) -> Lanes | None:
+        if not self.uncertain:
+            return None
+        return lanes_of(self.uncertain, self._with_scenarios.physics(), self.keeps_histories)
+
     @cached_property
     def simulator(self) -> Simulator:
+        return InLanes(self._with_scenarios, self.lanes) if self.lanes else self._with_scenarios
+
+    @cached_property
+    def _with_scenarios(self) -> Simulator:
         scenarios = {name: v.simulator for name, v in self.variants.items() if name != MAIN}
         return WithScenarios(self.main.simulator, scenarios) if scenarios else self.main.simulator
 
@@ -95,7 +117,11 @@ class Problem:
         return self.space.decode(self.space.from_unit(np.zeros((1, len(self.space.names)))))[0]
 
     def check_points(self, points: Sequence[Point]) -> None:
-        columns = columns_of(self.space, self.space.encode(points))
+        matrix = self.space.encode(points)
+        drawn = self.lanes.values if self.lanes else {}
+        width = self.lanes.width if self.lanes else 1
+        columns = columns_of(self.space, np.repeat(matrix, width, axis=0))
+        columns |= {name: np.tile(values, len(points)) for name, values in drawn.items()}
         for name, variant in self.variants.items():
             for check in variant.checks if points else ():
                 try:
@@ -175,6 +201,8 @@ def _assemble(composed: Composed, at: Settings) -> Problem:
     space = replace(space, constraints=tuple(margin_of(relation, space) for relation in relations))
     if not space.variables and (study.design.kind != "auto" or study.design.points):
         warnings.append("the design is not used, since there are no variables")
+    if study.uncertainty.model_fields_set and not main.uncertain:
+        warnings.append("uncertainty.values is not used, since no parameter is left as a law")
     warnings += study.cluster.unused()
     texts = [to_text(relation) for relation in relations]
     return Problem(
@@ -205,6 +233,8 @@ def _constraints(study: Study, main: Variant) -> tuple[list[Call], list[Call]]:
             if (main.scope.names - drawn).issuperset(names_in(condition)):
                 sides = (substitute(side, main.scope.meaning_of) for side in condition.arguments)
                 relations.append(Call(condition.function, tuple(sides)))
+                for name in main.uncertain.keys() & names_in(relations[-1]):
+                    raise StudyError(f"a constraint on variables cannot read the uncertain {name}")
                 check_is_number(relations[-1], main, SUBJECT_TO)
                 check_attainable(condition, relations[-1], main.variables)
             else:

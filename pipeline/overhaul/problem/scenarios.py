@@ -7,6 +7,7 @@ from overhaul import limits
 from overhaul.errors import StudyError, unknown
 from overhaul.problem.relations import conditions_in
 from overhaul.problem.settings import Settings, calculator
+from overhaul.problem.uncertain import check_same_laws
 from overhaul.problem.variants import Variant, bind_variant
 from overhaul.study.composition import Composed, words_in
 from overhaul.study.expressions import Constant, substitute, to_text
@@ -60,6 +61,7 @@ def _bind(
     known = {*main.scope.names, *((*policy.parameters, *policy.variables) if policy else ())}
     shared = {name: value for name, value in at.items() if name not in own}
     variant = bind_variant(study, shared, composed.folders, main.variables)
+    check_same_laws(variant.uncertain, main.uncertain)
     if new := own - known:
         mentioned = words_in([content.get(key) for key in _SECTIONS])
         for name in sorted(new - mentioned):

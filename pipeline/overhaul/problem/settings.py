@@ -13,16 +13,16 @@ from overhaul.errors import StudyError, unknown
 from overhaul.space import Bits, Choice, Value, Variable
 from overhaul.study.durations import Calculator, Durations
 from overhaul.study.expressions import Constant, Node
-from overhaul.study.policy import Definition
 from overhaul.study.quantities import Quantity, node_of
 from overhaul.study.scope import Scope
 from overhaul.study.section import Section
+from overhaul.study.uncertainty import Parameter, ParameterLaw
 
 Settings = Mapping[str, Value]
 
 
 class _Names(Section):
-    parameters: dict[str, Definition] = Field(default_factory=dict)
+    parameters: dict[str, Parameter] = Field(default_factory=dict)
     variables: dict[str, Any] = Field(default_factory=dict)
 
 
@@ -33,8 +33,8 @@ def calculator(content: Mapping[str, Any], at: Settings) -> Calculator:
     def scope() -> Scope:
         given = {key: content.get(key) for key in ("parameters", "variables")}
         names = _Names.checked(given, calculator=made)
-        values = with_settings(names.parameters, made.durations.settings())
-        return Scope(values, frozenset(names.variables))
+        values, laws = with_settings(names.parameters, made.durations.settings())
+        return Scope(values, frozenset({*names.variables, *laws}))
 
     made = Calculator(
         lambda text: scope().constant(Quantity(node_of(text)), ""), Durations(content, at)
@@ -42,14 +42,19 @@ def calculator(content: Mapping[str, Any], at: Settings) -> Calculator:
     return made
 
 
-def with_settings(parameters: Mapping[str, Node], at: Settings) -> dict[str, Node]:
-    return {
+def with_settings(
+    parameters: Mapping[str, Parameter], at: Settings
+) -> tuple[dict[str, Node], dict[str, ParameterLaw]]:
+    """Those that are known, and those that are still laws."""
+    given = {
         name: _parameter_value(name, at[name], node) if name in at else node
         for name, node in parameters.items()
     }
+    laws = {name: law for name, law in given.items() if isinstance(law, ParameterLaw)}
+    return {name: x for name, x in given.items() if not isinstance(x, ParameterLaw)}, laws
 
 
-def _parameter_value(name: str, given: Value, was: Node) -> Node:
+def _parameter_value(name: str, given: Value, was: Parameter) -> Node:
     if isinstance(was, Constant) and isinstance(was.value, str):
         return Constant(str(given))
     return Constant(_number(name, given, may_be_infinite=True))

@@ -35,7 +35,9 @@ class Spending:
 def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[str, Array]:
     """Resampled, over the first batches of the confirmation's stream."""
     sums = stored.read(point, goal.problem.study.simulation.seed, CONFIRMATION, batches)
-    return dict(zip(goal.counters, resampled_means(sums, SIZES[:batches]).T, strict=True))
+    names = goal.problem.lanes.counters(goal.counters) if goal.problem.lanes else goal.counters
+    by_batch = sums.reshape(len(sums), -1, len(names)).sum(axis=1)
+    return dict(zip(names, resampled_means(by_batch, SIZES[:batches]).T, strict=True))
 
 
 def spending_of(goal: Goal, point: Point, means: Mapping[str, Array]) -> Spending | None:
@@ -50,7 +52,7 @@ def spending_of(goal: Goal, point: Point, means: Mapping[str, Array]) -> Spendin
     for cost in engine.ledger.costs:
         if cost.price != Constant(0):
             count = 1.0 if cost.counter is None else means[prefix + cost.counter]
-            amount = float(evaluate(cost.price, point)) * count
+            amount = float(evaluate(cost.price, point | goal.problem.typical)) * count
             by_kind[_kind_of(cost, system)] += amount
             by_owner[cost.owner] += amount
     return Spending(dict(by_kind), dict(by_owner), span)

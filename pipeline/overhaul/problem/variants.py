@@ -1,7 +1,7 @@
 """The study as written, or as a scenario changes it, bound to its parameters and variables."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from overhaul.model.families import fit_policy
 from overhaul.model.ledger import ledger_of
 from overhaul.model.model import bind_model
 from overhaul.problem.settings import Settings, pinned, with_settings
+from overhaul.problem.uncertain import Uncertain, at_their_means, uncertain_parameters
 from overhaul.space import Space, Variable
 from overhaul.study.expressions import Node, names_in
 from overhaul.study.policy import Policy
@@ -42,6 +43,8 @@ class Variant:
     warnings: list[str] = field(default_factory=list)
     policy_names: frozenset[str] = frozenset()
     """The parameters and variables that its family declares."""
+    uncertain: dict[str, Uncertain] = field(default_factory=dict)
+    """The parameters that are laws. To the scope and the simulator they are variables."""
 
     @property
     def used(self) -> set[str]:
@@ -61,12 +64,14 @@ def bind_variant(
     names = study.variables.keys() if inherited is None else inherited.keys() - study.parameters
     if len(names) > limits.VARIABLES:
         raise StudyError(f"has more than the limit of {limits.VARIABLES} variables", "variables")
-    parameters = {name: node for name, node in policy.parameters.items() if name not in names}
-    parameters = with_settings(parameters | study.parameters, at)
-    scope = Scope(parameters, frozenset(names))
+    inherent = {name: node for name, node in policy.parameters.items() if name not in names}
+    parameters, laws = with_settings({**inherent, **study.parameters}, at)
+    scope = Scope(parameters, frozenset({*names, *laws}))
+    uncertain = uncertain_parameters(laws, scope, study.uncertainty.values)
+    typical = Scope(parameters | at_their_means(uncertain), frozenset(names)) if laws else scope
     if inherited is None:
         variables = {
-            name: spec.variable(name, f"variables.{name}", scope.constant)
+            name: spec.variable(name, f"variables.{name}", typical.constant)
             for name, spec in study.variables.items()
         }
     else:
@@ -74,7 +79,8 @@ def bind_variant(
     variables = _with_pins(variables, at)
     scaled = {name for name, spec in study.variables.items() if spec.scale}
     if study.simulator is None:
-        return _on_the_engine(study, policy, parameters, scope, variables, scaled, at)
+        variant = _on_the_engine(study, policy, parameters, typical, variables, scaled, at)
+        return replace(variant, uncertain=uncertain)
     if study.policy is not None:
         raise StudyError("needs a 'system'; a simulator of your own holds its own policy", "policy")
     if study.measures:
@@ -88,7 +94,7 @@ def bind_variant(
     if "max_events" in simulation.model_fields_set:
         warnings.append("simulation.max_events does not reach your own function")
     simulator = FunctionSimulator(find_code(study.simulator.function, folders), scope.parameters)
-    return Variant(scope, variables, simulator, [], scaled, warnings=warnings)
+    return Variant(scope, variables, simulator, [], scaled, warnings=warnings, uncertain=uncertain)
 
 
 def _on_the_engine(
@@ -100,6 +106,7 @@ def _on_the_engine(
     scaled: Collection[str],
     at: Settings,
 ) -> Variant:
+    """`scope` has each uncertain parameter at its mean, for the bounds of a family."""
     assert study.system is not None
     system = study.system.model_copy(update={"jobs": policy.jobs | study.system.jobs})
     check_names(system)
@@ -107,7 +114,7 @@ def _on_the_engine(
     [centre] = space.decode(space.from_unit(np.full((1, len(variables)), 0.5)))
     fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
     variables = variables | _with_pins(fitted.variables, at)
-    scope = Scope(parameters, frozenset(variables))
+    scope = Scope(parameters, frozenset(variables) | (scope.parameters.keys() - parameters.keys()))
     model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
     warnings = check_model(model)
     ledger, checks = ledger_of(model), []

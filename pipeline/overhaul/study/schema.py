@@ -6,12 +6,13 @@ from overhaul.study.cluster import Cluster
 from overhaul.study.design import Design
 from overhaul.study.objective import Objective
 from overhaul.study.optimiser import Optimiser
-from overhaul.study.policy import Definition, Policy
+from overhaul.study.policy import Policy
 from overhaul.study.requests import Request
 from overhaul.study.section import Formula, Formulas, Section, Text
 from overhaul.study.simulation import Simulation
 from overhaul.study.surrogate import Surrogate
 from overhaul.study.system import System
+from overhaul.study.uncertainty import Averaging, Parameter
 from overhaul.study.variables import VariableSpec
 
 
@@ -28,8 +29,10 @@ class Study(Section):
     """One line that says what the study asks."""
     time_unit: Text = ""
     """The unit of every duration that is a bare number."""
-    parameters: dict[str, Definition] = {}
-    """Named constants and expressions."""
+    parameters: dict[str, Parameter] = {}
+    """Named constants and expressions, or laws for those that are uncertain."""
+    uncertainty: Averaging = Averaging.model_construct()
+    """How parameters that are laws are averaged over."""
     variables: dict[str, VariableSpec] = {}
     """The decisions. Without any, one point is simulated."""
     system: System | None = None
