@@ -30,7 +30,8 @@ def advice_for(goal: Goal, point: Point) -> list[Markup]:
     problem, sentences = goal.problem, []
     told: set[str] = set()
     if problem.engine:
-        words = _Words(problem.engine.model, point, problem.study.time_unit or "time unit", told)
+        unit = problem.study.time_unit or "time unit"
+        words = _Words(problem.engine.model, point | problem.typical, set(point), unit, told)
         sentences = [*words.rules(), *words.resources()]
     for name in (name for name in point if name not in told):
         spec, value = problem.study.variables.get(name), point[name]
@@ -47,6 +48,8 @@ def advice_for(goal: Goal, point: Point) -> list[Markup]:
 class _Words:
     model: Model
     point: Point
+    """With any uncertain parameter at its mean."""
+    chosen: set[str]
     unit: str
     told: set[str]
     """The variables whose values a sentence has given."""
@@ -238,7 +241,7 @@ class _Words:
         return Markup("<b>{}</b>" if any(map(self._is_open, quantities)) else "{}").format(text)
 
     def _is_open(self, quantity: Quantity) -> bool:
-        return not self.point.keys().isdisjoint(names_in(quantity.node))
+        return not self.chosen.isdisjoint(names_in(quantity.node))
 
 
 def _has_variables(directive: Directive) -> bool:

@@ -59,8 +59,10 @@ def cost_bars(goal: Goal, result: Result, evidence: Evidence) -> Iterator[Bars]:
     if result.baseline and len(spendings) > 1:
         legend = ("this policy", baseline_name(result.baseline))
     divisors = [np.ones_like(x.span) if in_all else x.span for x in spendings]
+    note = "At the uncertain inputs’ means, so the parts may not add up exactly."
+    note *= bool(result.uncertainty)
     if bars := _largest([x.by_kind for x in spendings], divisors):
-        yield Bars(f"{title}, by kind", bars, legend)
+        yield Bars(f"{title}, by kind", bars, legend, note)
     if len(bars := _largest([x.by_owner for x in spendings], divisors)) > 1:
         yield Bars(f"{title}, by part of the system", bars, legend)
 
@@ -97,7 +99,8 @@ def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
     if engine is None or not optimum.measures:
         return
     model, unit = engine.model, goal.problem.study.time_unit
-    stopping = [stopping_alone(gate, model, optimum.point) for gate in model.structures]
+    known = optimum.point | goal.problem.typical
+    stopping = [stopping_alone(gate, model, known) for gate in model.structures]
     always, ever = set.intersection(*stopping), set.union(*stopping)
     tags = dict.fromkeys(ever, "stops some phases") | dict.fromkeys(always, "stops the system")
 

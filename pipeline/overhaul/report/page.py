@@ -51,6 +51,7 @@ def reported(
         {f"limit of {answer.variable}": answer.limit} if answer else {}
     ) | optimum.distributions
     compared = result.baseline.measures if result.baseline else {}
+    known = optimum.point | problem.typical
     verb = "run" if optimum.measures else "optimise"
     page = render(
         "page.html",
@@ -67,8 +68,8 @@ def reported(
         quarters=list(quarter_tables(result.uncertainty)) if result.uncertainty else [],
         costs=list(cost_bars(goal, result, evidence)),
         components=list(component_bars(goal, result)),
-        diagrams=diagrams_of(model, optimum.point, unit) if model else [],
-        system_notes=system_notes(model, optimum.point) if model else [],
+        diagrams=diagrams_of(model, known, unit) if model else [],
+        system_notes=system_notes(model, known) if model else [],
         curves={
             name: plots.curve_chart(name, points, _along(goal, name))
             for name, points in list(optimum.curves.items())[:_MOST_CHARTS]
