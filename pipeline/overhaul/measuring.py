@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul.dataset.batches import SIZES
-from overhaul.dataset.estimates import Z95, mean_and_error, resampled_means, unseen_below
+from overhaul.dataset.controls import controlled_means
+from overhaul.dataset.estimates import Z95, mean_and_error, unseen_below
 from overhaul.dataset.statistics import as_a_mean
 from overhaul.formulas import Formulas
+from overhaul.model.controls import control_columns
 from overhaul.model.measure import COUNTER
 from overhaul.space import Array, Point
 from overhaul.study.expressions import evaluate
@@ -39,6 +41,7 @@ class Measurer:
         """`draws` give what each of the first histories draws for itself."""
         self._formulas, self._stored, self._draws = formulas, stored, draws or {}
         self._counters = [COUNTER + name for name in counters]
+        self._controls = control_columns(counters)
 
     def observe(
         self, points: Sequence[Point], series: Series, names: Sequence[str], singly: bool
@@ -94,9 +97,13 @@ class Measurer:
         if statistics := self._formulas.statistics:
             more = np.array([self._statistics(point, held, sizes) for point in points])
             sums, names = np.concatenate([sums, more], axis=-1), [*names, *statistics]
-        values = dict(zip(names, np.moveaxis(resampled_means(sums, sizes), -1, 0), strict=True))
+        means = controlled_means(sums, sizes, self._controls)
+        values = dict(zip(names, np.moveaxis(means, -1, 0), strict=True))
         values |= {name: np.array([point[name] for point in points])[:, None] for name in points[0]}
-        return values | {name: np.median(drawn(_TYPICAL)) for name, drawn in self._draws.items()}
+        return values | self._typical_draws()
+
+    def _typical_draws(self) -> Values:
+        return {name: np.median(drawn(_TYPICAL)) for name, drawn in self._draws.items()}
 
     def _statistics(self, point: Point, held: Sequence[Series], sizes: NDArray[np.int64]) -> Array:
         """As further counters: a row for each batch."""

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from overhaul import limits
+from overhaul.dataset.batches import BOUNDARIES
+from overhaul.dataset.estimates import SEARCH
 from overhaul.engine import layout
 from overhaul.errors import StudyError, unknown
-from overhaul.execute.engine_simulator import EngineSimulator, first_history_of
+from overhaul.execute.engine_simulator import EngineSimulator, histories_at
 from overhaul.execute.progress import Progress
 from overhaul.model.draft import Labels
 from overhaul.model.faults import fault_of
@@ -85,9 +87,11 @@ def trace(
         lanes = problem.lanes.count if problem.lanes else 1
         point |= problem.lanes.at(replication) if problem.lanes else {}
         tables, labels = translate(simulator.model, simulator.ledger, point, max_events + 1)
-        history = first_history_of(replication % lanes, lanes) + replication // lanes
-        boundaries = np.array([history, history + 1])
-        _, state = simulate(tables, problem.study.simulation.seed, boundaries)
+        history, batches = (
+            histories_at(boundaries, SEARCH, replication % lanes, lanes)
+            for boundaries in (np.array([replication, replication + 1]), BOUNDARIES)
+        )
+        _, state = simulate(tables, problem.study.simulation.seed, history, batches)
         sim, warnings = state.sim[0], list(problem.warnings)
         entries = state.rows["trace"][: min(sim["traced"], max_events)]
         is_cut = sim["traced"] > max_events

@@ -132,7 +132,7 @@ def test_the_tables_here_hold_the_whole_vocabulary():
     assert {*EFFECTS} == {*Effect.one_of[0]}
     assert {*TRIGGERS} == {*Trigger.one_of[0]}
     drawn_always = {"components", "structure", "jobs", "downtime_cost", "failure_cost"}
-    assert {*CAPABILITIES} | drawn_always >= {*System.model_fields}
+    assert {*CAPABILITIES} | drawn_always >= System.model_fields.keys() - {"components_from"}
 
 
 @pytest.mark.parametrize(

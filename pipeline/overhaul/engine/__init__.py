@@ -3,5 +3,5 @@
 `layout` describes the tables, `kernel.simulate` runs them, and `loop` is the place to start.
 """
 
-SEMANTICS = 1
+SEMANTICS = 2
 """Part of every dataset's fingerprint. Raise it when the same study would give other numbers."""

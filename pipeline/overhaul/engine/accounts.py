@@ -1,10 +1,10 @@
 """Opening and closing a history's books: spares, crews, recurring charges and contracts."""
 
-import numpy as np
-
 from overhaul.engine import layout
-from overhaul.engine.compiler import (
-    compiled,
+from overhaul.engine.compiler import compiled
+from overhaul.engine.discounting import accrue, discount_downtime
+from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.rows import (
     contract_at,
     crew_at,
     need_at,
@@ -14,22 +14,20 @@ from overhaul.engine.compiler import (
     ticket_at,
     unit_at,
 )
-from overhaul.engine.discounting import accrue, discount_downtime
-from overhaul.engine.layout import NONE, Sim
 from overhaul.engine.spares import change_stock
 from overhaul.engine.streams import restart
 from overhaul.engine.tickets import book_stage
 
 
 @compiled
-def start_logistics(sim: Sim, key: np.uint64) -> None:
+def start_logistics(sim: Sim) -> None:
     for index in range(sim.n_tickets):
         ticket_at(sim, index).stage = layout.IDLE
     for index in range(sim.n_needs):
-        restart(need_at(sim, index).stream, key)
+        restart(sim, need_at(sim, index).stream)
     for index in range(sim.n_pools):
         pool = pool_at(sim, index)
-        restart(pool.stream, key)
+        restart(sim, pool.stream)
         pool.stock, pool.open_orders = pool.opening_stock, 0
         pool.line.first, pool.line.last, pool.line.length = NONE, NONE, 0
     for index in range(sim.n_crews):

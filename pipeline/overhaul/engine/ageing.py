@@ -2,11 +2,12 @@
 
 import math
 
-from overhaul.engine.compiler import compiled, component_at, has_extras, inlined
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.copulas import joint_hazard
 from overhaul.engine.laws import cumulative_hazard, time_at_hazard
 from overhaul.engine.layout import NONE, Row, Sim
 from overhaul.engine.queue import schedule_ageing
+from overhaul.engine.rows import component_at, has_extras
 from overhaul.engine.streams import uniform
 from overhaul.engine.supplies import take
 
@@ -34,23 +35,23 @@ def schedule_next(sim: Sim, unit: Row) -> None:
     wait = max(min(unit.ring_age, unit.fail_age) - unit.age, 0.0)
     if has_extras(sim) and unit.rate != 1:
         wait = wait / unit.rate if unit.rate > 0 else math.inf
-    schedule_ageing(sim, unit.index, sim.clock + wait, rank)
+    schedule_ageing(sim, unit.slot, sim.clock + wait, rank)
 
 
 @inlined
 def draw_new_life(sim: Sim, unit: Row) -> None:
-    if not (has_extras(sim) and unit.is_watched and _draw_dependent_life(sim, unit)):
+    if not (has_extras(sim) and unit.is_watched and _draw_by_hazard(sim, unit)):
         unit.fail_age = take(sim, unit.lives, unit.life, unit.life_stream)
 
 
 @compiled
-def _draw_dependent_life(sim: Sim, unit: Row) -> bool:
-    """False if the unit's life depends on no other's."""
+def _draw_by_hazard(sim: Sim, unit: Row) -> bool:
+    """False if nothing needs to know how much of the unit's hazard is spent."""
     component = component_at(sim, unit.component)
     if unit.copula != NONE:
         unit.hazard_left, unit.hazard_factor = joint_hazard(sim, unit), 0.0
         set_hazard_factor(unit, component.hazard_factor)
-    elif component.hazard_formula != NONE:
+    elif component.hazard_formula != NONE or unit.surprise_tally != NONE:
         draw_remaining_life(sim, unit, unit.life_stream)
     else:
         return False
@@ -60,7 +61,7 @@ def _draw_dependent_life(sim: Sim, unit: Row) -> bool:
 @compiled
 def draw_remaining_life(sim: Sim, unit: Row, stream: Row) -> None:
     """Draw the age at failure, given that the unit works at its present age."""
-    unit.hazard_left = -math.log(uniform(stream))
+    unit.hazard_left = -math.log(uniform(sim, stream))
     unit.hazard_factor = 0.0
     set_hazard_factor(unit, component_at(sim, unit.component).hazard_factor)
 
@@ -68,18 +69,29 @@ def draw_remaining_life(sim: Sim, unit: Row, stream: Row) -> None:
 @compiled
 def set_hazard_factor(unit: Row, factor: float) -> None:
     """Spend what is left of the unit's draw this many times as fast, from its present age."""
-    hazard = own_hazard(unit)
+    hazard = spend_hazard(unit)
     if hazard == math.inf:
         unit.fail_age = unit.age
         return
-    if unit.hazard_factor > 0:
-        spent = unit.hazard_factor * (hazard - unit.hazard_mark)
-        unit.hazard_left = max(unit.hazard_left - spent, 0.0)
-    unit.hazard_factor, unit.hazard_mark = factor, hazard
+    unit.hazard_factor = factor
     if factor > 0:
         unit.fail_age = max(age_at_hazard(unit, hazard + unit.hazard_left / factor), unit.age)
     else:
         unit.fail_age = math.inf
+
+
+@compiled
+def spend_hazard(unit: Row) -> float:
+    """Take what the unit has run up off its draw, and return its own cumulative hazard."""
+    hazard = own_hazard(unit)
+    if hazard == math.inf:
+        return hazard
+    if unit.hazard_factor > 0:
+        spent = min(unit.hazard_factor * (hazard - unit.hazard_mark), unit.hazard_left)
+        unit.hazard_left -= spent
+        unit.surprise -= spent
+    unit.hazard_mark = hazard
+    return hazard
 
 
 @compiled

@@ -4,8 +4,9 @@ Nothing is on the agenda twice at once, so a ring with a place for each possible
 Its length is a power of two, which spares a division.
 """
 
-from overhaul.engine.compiler import agenda_at, compiled, inlined, link_at, order_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import FOLLOW_RULE, Row, Sim
+from overhaul.engine.rows import agenda_at, link_at, order_at
 
 
 @inlined

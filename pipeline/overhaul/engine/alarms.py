@@ -3,7 +3,7 @@
 import math
 
 from overhaul.engine.ageing import CLEARLY_ABOVE, age_at_hazard, own_hazard
-from overhaul.engine.compiler import alarm_at, compiled, time_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.laws import cumulative_hazard, time_at_hazard, time_at_hazard_rate
 from overhaul.engine.layout import (
     AT_AGE,
@@ -16,6 +16,7 @@ from overhaul.engine.layout import (
     Row,
     Sim,
 )
+from overhaul.engine.rows import alarm_at, time_at
 
 
 @compiled

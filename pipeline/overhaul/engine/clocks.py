@@ -2,7 +2,7 @@
 
 import math
 
-from overhaul.engine.compiler import compiled, time_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.laws import time_exceeded
 from overhaul.engine.layout import (
     AT_HORIZON,
@@ -16,6 +16,7 @@ from overhaul.engine.layout import (
     Sim,
 )
 from overhaul.engine.queue import schedule, schedule_ageing
+from overhaul.engine.rows import time_at
 from overhaul.engine.streams import uniform
 
 
@@ -31,7 +32,7 @@ def wind_clock(sim: Sim, clock: Row) -> None:
     if clock.kind in (DEADLINE, AT_RECOVERY, AT_SYSTEM_WARNING):
         time = math.inf  # until a failure, the end of a cycle or a prognosis sets it
     elif clock.kind == SHOCK:
-        time = sim.now + time_exceeded(clock.interval, uniform(clock.interval_stream))
+        time = sim.now + time_exceeded(clock.interval, uniform(sim, clock.interval_stream))
     elif clock.kind == AT_HORIZON:
         time = math.inf if clock.step else sim.warm_up + sim.horizon
     elif clock.kind == AT_TIMES:
@@ -49,5 +50,5 @@ def wind_clock(sim: Sim, clock: Row) -> None:
 
 @compiled
 def set_deadline(sim: Sim, clock: Row) -> None:
-    wait = time_exceeded(clock.interval, uniform(clock.interval_stream))
+    wait = time_exceeded(clock.interval, uniform(sim, clock.interval_stream))
     schedule(sim, clock.slot, sim.now + wait, clock.rank)

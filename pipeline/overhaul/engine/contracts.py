@@ -1,8 +1,9 @@
 """What follows the system's downtime as time passes: its present value, and availability so far."""
 
-from overhaul.engine.compiler import compiled, contract_at, tally_at, time_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.discounting import add_present, present_span
 from overhaul.engine.layout import DOWNTIME, Row, Sim
+from overhaul.engine.rows import contract_at, tally_at, time_at
 
 _ROUNDING = 1 + 1e-10
 

@@ -4,17 +4,10 @@ import math
 
 from overhaul.engine.ageing import age_of
 from overhaul.engine.clocks import restart_clock
-from overhaul.engine.compiler import (
-    clock_at,
-    compiled,
-    event_at,
-    link_at,
-    mission_at,
-    standby_at,
-    unit_at,
-)
+from overhaul.engine.compiler import compiled
 from overhaul.engine.layout import AT_CYCLE_TIME, AT_RECOVERY, EVERY, EVERY_OPERATING, Sim
-from overhaul.engine.queue import cancel, key_of, schedule
+from overhaul.engine.queue import cancel, end_history, schedule
+from overhaul.engine.rows import clock_at, event_at, link_at, mission_at, standby_at, unit_at
 
 
 @compiled
@@ -43,7 +36,7 @@ def end_cycle_if_as_at_start(sim: Sim) -> None:
         and _clocks_at_zero(sim)
         and _standbys_as_at_start(sim)
     ):
-        sim.end_key = key_of(sim, 0.0, 0)
+        end_history(sim)
 
 
 @compiled

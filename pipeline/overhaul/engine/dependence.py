@@ -2,7 +2,7 @@
 
 from overhaul.engine.ageing import schedule_next, set_hazard_factor, update_age
 from overhaul.engine.agenda import stop
-from overhaul.engine.compiler import compiled, component_at, link_at, tally_at, target_at, unit_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.failures import discover, force_failure
 from overhaul.engine.formulas import evaluate
 from overhaul.engine.layout import (
@@ -16,6 +16,7 @@ from overhaul.engine.layout import (
 )
 from overhaul.engine.monitors import follow_failure_age
 from overhaul.engine.queue import cancel
+from overhaul.engine.rows import component_at, link_at, tally_at, target_at, unit_at
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note
 
@@ -52,7 +53,7 @@ def switch_over(sim: Sim, standby: Row) -> None:
             discover(sim, unit, NONE, NONE)
         if missing == 0 or unit.down or unit.in_service:
             continue
-        if uniform(standby.switch_stream) < standby.switch_chance:
+        if uniform(sim, standby.switch_stream) < standby.switch_chance:
             _set_service(sim, standby, unit, 1)
             missing -= 1
         else:
@@ -101,5 +102,5 @@ def strike(sim: Sim, shock: Row, order: Row) -> None:
     note(sim, STRUCK, NONE, NONE, order.rule)
     for index in range(order.first_target, order.last_target):
         unit = unit_at(sim, target_at(sim, index).unit)
-        if uniform(shock.chance_stream) < shock.chance and not unit.down:
+        if uniform(sim, shock.chance_stream) < shock.chance and not unit.down:
             force_failure(sim, unit, order.rule)

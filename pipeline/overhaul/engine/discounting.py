@@ -2,8 +2,9 @@
 
 import math
 
-from overhaul.engine.compiler import compiled, inlined, tally_at, twin_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import NONE, Row, Sim
+from overhaul.engine.rows import tally_at, twin_at
 
 _ROUNDING = 1 - 1e-11  # a time that rounding alone puts after a due date is still on it
 

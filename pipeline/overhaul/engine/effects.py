@@ -2,7 +2,7 @@
 
 from overhaul.engine.ageing import draw_new_life, draw_remaining_life
 from overhaul.engine.alarms import follow_age_change, reset_alarms
-from overhaul.engine.compiler import compiled, has_extras, inlined, tally_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import (
     KIJIMA_1,
     KIJIMA_2,
@@ -14,6 +14,7 @@ from overhaul.engine.layout import (
     Sim,
 )
 from overhaul.engine.monitors import forecast
+from overhaul.engine.rows import has_extras, tally_at
 from overhaul.engine.trace import note
 
 

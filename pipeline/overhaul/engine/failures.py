@@ -2,7 +2,7 @@
 
 from overhaul.engine.ageing import update_age
 from overhaul.engine.agenda import put_on_agenda
-from overhaul.engine.compiler import compiled, has_extras, inlined
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.first_failure import record_system_failure
 from overhaul.engine.hiding import conceal, reveal, seem_to_work
 from overhaul.engine.layout import (
@@ -15,7 +15,9 @@ from overhaul.engine.layout import (
     Sim,
 )
 from overhaul.engine.queue import cancel
+from overhaul.engine.rows import has_extras
 from overhaul.engine.structure import set_failed, take_down
+from overhaul.engine.surprises import count_failure
 from overhaul.engine.trace import note
 
 
@@ -24,6 +26,8 @@ def fail(sim: Sim, unit: Row, cause: int) -> None:
     """The unit's `age` must be up to date."""
     was_down = sim.system_down
     unit.failures += 1
+    if has_extras(sim) and sim.counts_surprises:
+        count_failure(unit, cause == NONE)
     if has_extras(sim) and unit.hidden and cause != FAILED_SWITCH:
         conceal(sim, unit)
     set_failed(sim, unit, 1)
@@ -48,7 +52,7 @@ def await_response(sim: Sim, unit: Row) -> None:
         if not unit.stopped_system:
             return
     else:
-        cancel(sim, unit.index)
+        cancel(sim, unit.slot)
     if not unit.queued:
         unit.queued = 1
         put_on_agenda(sim, RESPOND_TO_FAILURE, unit.index)

@@ -2,17 +2,11 @@
 
 import math
 
-from overhaul.engine.compiler import (
-    compiled,
-    component_at,
-    mission_at,
-    outcome_at,
-    tally_at,
-    unit_at,
-)
+from overhaul.engine.compiler import compiled
 from overhaul.engine.discounting import discount_now
 from overhaul.engine.layout import NONE, SYSTEM_FAILURES, Sim
-from overhaul.engine.queue import key_of
+from overhaul.engine.queue import end_history
+from overhaul.engine.rows import component_at, mission_at, outcome_at, tally_at, unit_at
 from overhaul.engine.structure import propagate
 
 
@@ -43,7 +37,7 @@ def record_system_failure(sim: Sim) -> None:
     if outcome.credits_causes:
         _credit_causes(sim, max(outcome.horizon - outcome.time, 0.0))
     if outcome.ends_history:
-        sim.end_key = key_of(sim, 0.0, 0)
+        end_history(sim)
 
 
 @compiled

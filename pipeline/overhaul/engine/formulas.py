@@ -5,17 +5,9 @@ import numpy as np
 from overhaul.engine import layout as op
 from overhaul.engine.ageing import age_of
 from overhaul.engine.agenda import stop
-from overhaul.engine.compiler import (
-    compiled,
-    component_at,
-    crew_at,
-    inlined,
-    pool_at,
-    step_at,
-    unit_at,
-    value_stack_at,
-)
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import BAD_FORMULA, NONE, Row, Sim
+from overhaul.engine.rows import component_at, crew_at, pool_at, step_at, unit_at, value_stack_at
 
 
 @compiled

@@ -1,9 +1,10 @@
 """Questions put to each history, whose answers are tallied: the points of a curve."""
 
 from overhaul.engine import layout
-from overhaul.engine.compiler import compiled, gauge_at, outcome_at, tally_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.layout import Sim
 from overhaul.engine.phases import is_down
+from overhaul.engine.rows import gauge_at, outcome_at, tally_at
 
 _ROUNDING = 1 + 1e-10  # a failure at the very time asked about has not come before it
 

@@ -8,8 +8,10 @@ import math
 
 from overhaul.engine.ageing import schedule_next, update_age
 from overhaul.engine.alarms import follow_age_change
-from overhaul.engine.compiler import compiled, component_at, inlined, tally_at
+from overhaul.engine.compiler import compiled, inlined
+from overhaul.engine.counts import recount
 from overhaul.engine.layout import FOUND, LOOKS, NONE, TIME_HIDDEN, Row, Sim
+from overhaul.engine.rows import tally_at
 from overhaul.engine.trace import note
 
 
@@ -20,13 +22,13 @@ def conceal(sim: Sim, unit: Row) -> None:
         return
     unit.unnoticed, unit.failed_at = 1, sim.now
     unit.true_age, unit.fail_age = unit.age, math.inf
-    component_at(sim, unit.component).unnoticed += 1
+    recount(sim, unit, 0, 0, 1, 0)
 
 
 @compiled
 def seem_to_work(sim: Sim, unit: Row) -> None:
     unit.seems_up, unit.since = 1, sim.clock
-    component_at(sim, unit.component).seem_up += 1
+    recount(sim, unit, 0, 0, 0, 1)
     schedule_next(sim, unit)
 
 
@@ -35,7 +37,7 @@ def stop_seeming_to_work(sim: Sim, unit: Row) -> None:
     if unit.seems_up:
         update_age(sim, unit)
         unit.seems_up = 0
-        component_at(sim, unit.component).seem_up -= 1
+        recount(sim, unit, 0, 0, 0, -1)
 
 
 @inlined
@@ -52,7 +54,7 @@ def reveal(sim: Sim, unit: Row, task: int, rule: int) -> None:
     count_look(sim, unit)
     tally_at(sim, unit.hidden_tally).value += 1
     tally_at(sim, unit.hidden_tally + TIME_HIDDEN).value += sim.now - unit.failed_at
-    component_at(sim, unit.component).unnoticed -= 1
+    recount(sim, unit, 0, 0, -1, 0)
     apparent_age, unit.age, unit.unnoticed = unit.age, unit.true_age, 0
     if unit.first_alarm < unit.last_alarm:
         unit.is_altered = 1

@@ -2,16 +2,23 @@
 
 import math
 
-import numpy as np
-
 from overhaul.engine import layout
 from overhaul.engine.accounts import close_books, open_books, start_logistics
 from overhaul.engine.ageing import schedule_next
 from overhaul.engine.agenda import stop
 from overhaul.engine.clocks import restart_clock
-from overhaul.engine.compiler import (
+from overhaul.engine.compiler import compiled
+from overhaul.engine.dependence import share_load
+from overhaul.engine.effects import renew, start_aged
+from overhaul.engine.first_failure import await_first_failure
+from overhaul.engine.gauges import gauge_history
+from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.loop import run_until
+from overhaul.engine.missions import start_missions
+from overhaul.engine.prognosis import foresee
+from overhaul.engine.queue import empty_queue, has_ended
+from overhaul.engine.rows import (
     clock_at,
-    compiled,
     component_at,
     copula_at,
     gate_at,
@@ -24,25 +31,17 @@ from overhaul.engine.compiler import (
     task_at,
     unit_at,
 )
-from overhaul.engine.dependence import share_load
-from overhaul.engine.effects import renew, start_aged
-from overhaul.engine.first_failure import await_first_failure
-from overhaul.engine.gauges import gauge_history
-from overhaul.engine.layout import NONE, Sim
-from overhaul.engine.loop import run_until
-from overhaul.engine.missions import start_missions
-from overhaul.engine.prognosis import foresee
-from overhaul.engine.queue import empty_queue, key_of
 from overhaul.engine.streams import restart
 from overhaul.engine.supplies import restock
+from overhaul.engine.surprises import collect_surprises
 
 
 @compiled
-def run_history(sim: Sim, key: np.uint64) -> None:
+def run_history(sim: Sim) -> None:
     """Leave the history's measures in the tallies."""
-    _restart_streams(sim, key)
+    _restart_streams(sim)
     if has_extras(sim):
-        start_logistics(sim, key)
+        start_logistics(sim)
     _start_new(sim)
     _start_measuring(sim)
     if sim.warm_up > 0:
@@ -52,37 +51,36 @@ def run_history(sim: Sim, key: np.uint64) -> None:
             return  # with the counts that say whose events they were
         _start_measuring(sim)
     run_until(sim, sim.warm_up + sim.horizon, sim.closing_rank)
-    cycle_ended = sim.end_key == key_of(sim, 0.0, 0)
-    if sim.events_left <= 0 and not cycle_ended:
+    if sim.events_left <= 0 and not has_ended(sim):
         stop(sim, layout.TOO_MANY_EVENTS, NONE, NONE)
-    elif sim.horizon == math.inf and not cycle_ended:
+    elif sim.horizon == math.inf and not has_ended(sim):
         stop(sim, layout.NO_NEXT_EVENT, NONE, NONE)
     _finish_measuring(sim)
 
 
 @compiled
-def _restart_streams(sim: Sim, key: np.uint64) -> None:
+def _restart_streams(sim: Sim) -> None:
     for index in range(sim.n_units):
-        restart(unit_at(sim, index).life_stream, key)
+        restart(sim, unit_at(sim, index).life_stream)
         if has_extras(sim):
-            restart(unit_at(sim, index).remainder_stream, key)
-            restart(unit_at(sim, index).detection_stream, key)
+            restart(sim, unit_at(sim, index).remainder_stream)
+            restart(sim, unit_at(sim, index).detection_stream)
         restock(unit_at(sim, index).lives)
     for index in range(sim.n_tasks):
         if task_at(sim, index).time.kind != layout.FIXED:
-            restart(task_at(sim, index).time_stream, key)
+            restart(sim, task_at(sim, index).time_stream)
             restock(task_at(sim, index).durations)
         if task_at(sim, index).chance > 0:
-            restart(task_at(sim, index).chance_stream, key)
+            restart(sim, task_at(sim, index).chance_stream)
     for index in range(sim.n_clocks):
-        restart(clock_at(sim, index).interval_stream, key)
-        restart(clock_at(sim, index).chance_stream, key)
+        restart(sim, clock_at(sim, index).interval_stream)
+        restart(sim, clock_at(sim, index).chance_stream)
     for index in range(sim.n_standbys):
-        restart(standby_at(sim, index).switch_stream, key)
+        restart(sim, standby_at(sim, index).switch_stream)
     for index in range(sim.n_monitors):
-        restart(monitor_at(sim, index).stream, key)
+        restart(sim, monitor_at(sim, index).stream)
     for index in range(sim.n_copulas):
-        restart(copula_at(sim, index).stream, key)
+        restart(sim, copula_at(sim, index).stream)
         copula_at(sim, index).drawn_at = -1.0
 
 
@@ -131,6 +129,8 @@ def _start_measuring(sim: Sim) -> None:
     sim.measured_from = sim.clock
     if sim.n_outcomes:
         await_first_failure(sim)
+    if sim.counts_surprises:
+        collect_surprises(sim)  # to be wiped with the other tallies
     for index in range(sim.n_tallies):
         tally_at(sim, index).value = 0.0
     for index in range(sim.n_tasks):
@@ -144,9 +144,11 @@ def _start_measuring(sim: Sim) -> None:
 
 @compiled
 def _finish_measuring(sim: Sim) -> None:
-    span = sim.now if sim.end_key == key_of(sim, 0.0, 0) else sim.horizon
+    span = sim.now if has_ended(sim) else sim.horizon
     if has_extras(sim):
         close_books(sim)
+    if sim.counts_surprises:
+        collect_surprises(sim)
     if sim.n_outcomes:
         gauge_history(sim)
     if sim.n_phases:

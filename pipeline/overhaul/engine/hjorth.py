@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from overhaul.engine.compiler import compiled
 
 
@@ -21,7 +19,8 @@ def hjorth_at_hazard(slope: float, rate: float, decay: float, hazard: float) -> 
     below = 2 * hazard / (rate + math.sqrt(rate * rate + 2 * slope * hazard))
     if decay == 0 or rate == 0:
         return below
-    above = float(np.expm1(decay * hazard / rate)) / decay  # may overflow
+    exponent = decay * hazard / rate
+    above = math.expm1(exponent) / decay if exponent < 709 else math.inf
     if slope == 0:
         return above
     above, time = min(above, math.sqrt(2 * hazard / slope)), below

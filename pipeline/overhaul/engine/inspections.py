@@ -2,11 +2,12 @@
 
 from overhaul.engine.ageing import schedule_next
 from overhaul.engine.agenda import queue_orders
-from overhaul.engine.compiler import compiled, order_at, standby_at, target_at, task_at, unit_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.failures import discover
 from overhaul.engine.hiding import count_look, seem_to_work
 from overhaul.engine.layout import FINISHED, FOUND_WORKING, MISSED, NONE, Row, Sim
 from overhaul.engine.queue import schedule
+from overhaul.engine.rows import order_at, standby_at, target_at, task_at, unit_at
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up
 from overhaul.engine.tickets import close_ticket
@@ -16,7 +17,7 @@ from overhaul.engine.trace import note
 @compiled
 def examine(sim: Sim, target: Row, task: int, rule: int) -> None:
     unit, chance = unit_at(sim, target.unit), task_at(sim, task).factor
-    if unit.unnoticed and (chance == 1 or uniform(unit.detection_stream) < chance):
+    if unit.unnoticed and (chance == 1 or uniform(sim, unit.detection_stream) < chance):
         discover(sim, unit, task, rule)
         return
     if unit.hidden:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.gamma import gamma_at_hazard, gamma_hazard
 from overhaul.engine.hjorth import hjorth_at_hazard, hjorth_hazard
@@ -26,21 +24,17 @@ def time_exceeded(law: Row, u: float) -> float:
     """The time that the law exceeds with probability u."""
     if law.kind == FIXED:
         return law.a
-    if law.kind == EXPONENTIAL:
-        return -law.a * math.log(u)
-    if law.kind == WEIBULL:
-        return _weibull_at_hazard(law, -math.log(u))
     if law.kind == UNIFORM:
         return law.b - (law.b - law.a) * u
     if law.kind == LOGNORMAL:
-        return math.exp(law.a + law.b * normal_exceeded(u))
+        return _lognormal_at(law, normal_exceeded(u))
     return time_at_hazard(law, -math.log(u))
 
 
 @inlined
-def _weibull_at_hazard(law: Row, hazard: float) -> float:
-    # A square root costs a fraction of a power, and shape 2 is the commonest guess.
-    return law.c + law.a * (math.sqrt(hazard) if law.b == 0.5 else hazard**law.b)
+def _lognormal_at(law: Row, z: float) -> float:
+    exponent = law.a + law.b * z
+    return math.exp(exponent) if exponent < 709 else math.inf
 
 
 @compiled
@@ -51,11 +45,12 @@ def time_at_hazard(law: Row, hazard: float) -> float:
     if law.kind == EXPONENTIAL:
         return law.a * hazard
     if law.kind == WEIBULL:
-        return _weibull_at_hazard(law, hazard)
+        # A square root costs a fraction of a power, and shape 2 is the commonest guess.
+        return law.c + law.a * (math.sqrt(hazard) if law.b == 0.5 else hazard**law.b)
     if law.kind == UNIFORM:
         return law.a - (law.b - law.a) * math.expm1(-hazard)
     if law.kind == LOGNORMAL:
-        return float(np.exp(law.a + law.b * normal_at_hazard(hazard)))  # may overflow
+        return _lognormal_at(law, normal_at_hazard(hazard))
     if law.kind == NORMAL:
         return max(law.a + law.b * normal_at_hazard(hazard + law.c), 0.0)
     if law.kind == GAMMA:

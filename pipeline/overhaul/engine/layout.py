@@ -27,12 +27,15 @@ def _record(
     return np.dtype([*fields, *nested.items()], align=True)
 
 
+def _joined(*parts: np.dtype) -> np.dtype:
+    return np.dtype([(name, part[name]) for part in parts for name in part.names or ()], align=True)
+
+
 def _in_cache_lines(*parts: np.dtype) -> np.dtype:
     """One record of whole cache lines. What every event reads comes first, to fill few."""
-    fields = [(name, part[name]) for part in parts for name in part.names or ()]
-    size = np.dtype(fields, align=True).itemsize
+    size = _joined(*parts).itemsize
     lines = (size // CACHE_LINE + 1) | 1  # an even number would crowd the rows into half the cache
-    return np.dtype([*fields, ("padding", f"S{lines * CACHE_LINE - size}")], align=True)
+    return _joined(*parts, np.dtype([("padding", f"S{lines * CACHE_LINE - size}")]))
 
 
 # Laws, with what their fields a, b and c hold.
@@ -47,14 +50,11 @@ TRIANGULAR = 7  # low, high, mode
 HJORTH = 8  # slope, rate, decay
 LAW = _record("kind", "a b c")
 
-STREAM = _record(words="name state")
-DRAWS_AHEAD = 20
-# A life whose number is below `skip_below` outlasts the unit's planned replacement, so it need not
-# be worked out.
-SUPPLY = _record(
-    "left", "upcoming skip_below", "expected drawn", ahead=np.dtype(("f8", (DRAWS_AHEAD,)))
-)
-PICK = _record("index", "u")  # a draw that has still to be worked out from its number
+STREAM = _record(words="name state to_group")  # its group's state is `to_group` further on
+DRAWS_AHEAD = 24
+# It has that many rows of `draws`, from `first`. A life whose number is below `skip_below` outlasts
+# the unit's planned replacement, so it need not be worked out.
+SUPPLY = _joined(_record("next last", "upcoming"), _record("first", "skip_below", "expected drawn"))
 
 # Effects of a task, with what the task's fields `factor` and `repair_factor` hold.
 REPLACE = 0
@@ -78,18 +78,23 @@ UNIT = _in_cache_lines(
     # the alarm that rings first. `is_altered` says that a renewal has more to undo than age.
     _record(
         """
-        index only_gate corrective is_watched failure_rank first_response last_response
-        down failed task effect is_altered ring_rank stopped_system in_service
+        index slot only_gate corrective failure_rank first_response last_response
+        down failed task effect is_altered ring_rank stopped_system
         """,
-        "age since rate fail_age ring_age down_since downtime failures",
+        "age since fail_age ring_age down_since downtime failures",
     ),
-    _record(lives=SUPPLY, life=LAW, life_stream=STREAM, remainder_stream=STREAM),
+    _record(lives=SUPPLY),
+    _record("is_watched in_service stage", "rate"),
+    _record(life=LAW, life_stream=STREAM, remainder_stream=STREAM),
     _record(
         """
-        component standby copula tally pile_up_tally may_skip_life
+        component standby copula tally pile_up_tally surprise_tally may_skip_life
         first_edge last_edge first_alarm last_alarm
         """,
-        "settled_age life_scale repair_scale repaired_at hazard_factor hazard_left hazard_mark",
+        """
+        settled_age life_scale repair_scale repaired_at
+        hazard_factor hazard_left hazard_mark surprise
+        """,
         "repairs services repairs_in_no_time",
     ),
     # `seems_up` is `unnoticed` and under no task. `inspection_` fields tell of one under way.
@@ -105,6 +110,7 @@ UNIT = _in_cache_lines(
     _record(reals="starting_age  phase_rate ends_at", longs="copula_draw"),
 )
 TIME_HIDDEN, LOOKS = 1, 2  # after a unit's `hidden_tally`, which counts the failures found
+# The last row stands for the whole system, and has the sums of the others' counts.
 COMPONENT = _record(
     """
     first_unit last_unit hazard_formula first_watcher last_watcher cause_tally
@@ -114,7 +120,8 @@ COMPONENT = _record(
 )
 
 # A gate is down while `needs` of its inputs are. `sim.top` is the system's: gate 0, or a phase's.
-GATE = _record("first_edge last_edge needs  count")
+# That of a stage has a `node` in the queue's tree, and `level` is the first node of that depth.
+GATE = _record("first_edge last_edge needs inputs node level  count padding")
 
 # Alarms: the triggers that follow one unit's age.
 AT_AGE = 0
@@ -325,8 +332,8 @@ TABLES = {
     "tallies": REAL,
     "verdicts": INDEX,  # in a small system: whether it is down, for each set of units down
     "shipments": REAL,  # when the open orders are due
-    "picks": PICK,
-    "keys": REAL,
+    "draws": REAL,
+    "keys": _record(words="value"),
     "gate_stack": INDEX,
     "value_stack": REAL,
     "agenda": CONSEQUENCE,
@@ -336,11 +343,12 @@ TABLES = {
 SIM = _record(
     longs="""
         suspends ends_with_cycle tracks_cycles max_events max_repairs_in_no_time
-        has_extras leaves ageing_tree cycle_slot cycle_rank closing_rank
+        has_extras has_stages leaves top_level ageing_tree cycle_slot cycle_rank closing_rank
         is_closing orders_started
         system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
         pauses prognosis_slot prognosis_rank  top prognosis_is_stale
-        follows_time
+        follows_time counts_surprises
+        stratifies  group_size place_in_group place_bits
     """
     + " ".join(f"n_{table}" for table in TABLES),
     # `measured_from` is on the operating clock, and `measured_since` on the calendar.
@@ -348,5 +356,6 @@ SIM = _record(
         warm_up horizon  now clock paused measured_from cycle_start downtime failures
         discount measured_since
     """,
-    words="rank_mask key_offset  end_key " + " ".join(f"{table}_address" for table in TABLES),
+    words="rank_mask key_offset  end_key history_key group_key "
+    + " ".join(f"{table}_address" for table in TABLES),
 )

@@ -1,7 +1,8 @@
 """Tickets waiting in line, for spares or for a crew. Each is in one line at most."""
 
-from overhaul.engine.compiler import compiled, ticket_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.layout import NONE, Row, Sim
+from overhaul.engine.rows import ticket_at
 
 
 @compiled

@@ -5,8 +5,15 @@ import math
 from overhaul.engine import layout
 from overhaul.engine.ageing import schedule_next, update_age
 from overhaul.engine.agenda import put_on_agenda
-from overhaul.engine.compiler import (
-    compiled,
+from overhaul.engine.compiler import compiled
+from overhaul.engine.cycles import notice_renewal
+from overhaul.engine.first_failure import is_down_by_failure, record_system_failure, unit_to_blame
+from overhaul.engine.gauges import gauge_workload
+from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.phases import await_next_entry, is_down, put_in_force
+from overhaul.engine.queue import end_history, schedule
+from overhaul.engine.recovery import end_mission_cycle
+from overhaul.engine.rows import (
     event_at,
     mission_at,
     phase_at,
@@ -15,13 +22,6 @@ from overhaul.engine.compiler import (
     time_at,
     unit_at,
 )
-from overhaul.engine.cycles import notice_renewal
-from overhaul.engine.first_failure import is_down_by_failure, record_system_failure, unit_to_blame
-from overhaul.engine.gauges import gauge_workload
-from overhaul.engine.layout import NONE, Sim
-from overhaul.engine.phases import await_next_entry, is_down, put_in_force
-from overhaul.engine.queue import key_of, schedule
-from overhaul.engine.recovery import end_mission_cycle
 from overhaul.engine.trace import note
 
 
@@ -61,7 +61,7 @@ def _resume_if_ready(sim: Sim) -> None:
         gauge_workload(sim, mission.workload)
         mission.cycle_is_complete, mission.workload = 0, 0.0
     if mission.cycles >= mission.last_cycle:
-        sim.end_key = key_of(sim, 0.0, 0)
+        end_history(sim)
         return
     # A failure that the recovery put right no longer hides the next one.
     _begin_cycle(sim, mission.was_down != 0 and is_down(sim, phase_at(sim, mission.phase).gate))

@@ -4,9 +4,10 @@ import math
 
 from overhaul.engine.ageing import CLEARLY_ABOVE
 from overhaul.engine.alarms import find_first_ring
-from overhaul.engine.compiler import alarm_at, compiled, monitor_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.laws import time_exceeded
 from overhaul.engine.layout import AT_PREDICTED_AGE, AT_WARNING, Row, Sim
+from overhaul.engine.rows import alarm_at, monitor_at
 from overhaul.engine.streams import uniform
 
 
@@ -19,7 +20,7 @@ def forecast(sim: Sim, unit: Row, is_new: bool) -> None:
             continue
         monitor = monitor_at(sim, alarm.monitor)
         # Always these two numbers, so that the j-th unit has the same luck under any monitor.
-        monitor.u, luck = uniform(monitor.stream), uniform(monitor.stream)
+        monitor.u, luck = uniform(sim, monitor.stream), uniform(sim, monitor.stream)
         monitor.is_missed, monitor.from_age, alarm.step = luck < monitor.missed, unit.age, 0
         monitor.offset = monitor.shift + time_exceeded(monitor.error, monitor.u)
         if alarm.kind == AT_PREDICTED_AGE:

@@ -3,6 +3,7 @@
 import math
 
 from overhaul.engine.compiler import compiled, inlined
+from overhaul.engine.elementary import polynomial
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -30,17 +31,8 @@ _FAR_TAIL = (
 
 
 @inlined
-def _polynomial(c: tuple[float, ...], x: float) -> float:
-    # Estrin's scheme: half the latency of Horner's, on the path of every lognormal repair.
-    square = x * x
-    upper = (c[0] * x + c[1]) * square + (c[2] * x + c[3])
-    lower = (c[4] * x + c[5]) * square + (c[6] * x + c[7])
-    return upper * (square * square) + lower
-
-
-@inlined
 def _rational(piece: tuple[tuple[float, ...], ...], x: float) -> float:
-    return _polynomial(piece[0], x) / _polynomial(piece[1], x)
+    return polynomial(piece[0], x) / polynomial(piece[1], x)
 
 
 @compiled

@@ -6,9 +6,10 @@ same throughout, a phase's entry changes nothing, so the mission *sleeps* until 
 
 import math
 
-from overhaul.engine.compiler import compiled, gate_at, mission_at, phase_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.layout import Sim
 from overhaul.engine.queue import schedule_ageing
+from overhaul.engine.rows import gate_at, mission_at, phase_at
 
 
 @compiled

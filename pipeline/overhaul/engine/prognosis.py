@@ -3,17 +3,11 @@
 import math
 
 from overhaul.engine.ageing import age_of
-from overhaul.engine.compiler import (
-    clock_at,
-    compiled,
-    mission_at,
-    phase_at,
-    time_at,
-    unit_at,
-)
+from overhaul.engine.compiler import compiled
 from overhaul.engine.layout import AT_SYSTEM_WARNING, NONE, Row, Sim
 from overhaul.engine.phases import first_time_down, locate
 from overhaul.engine.queue import cancel, schedule_ageing
+from overhaul.engine.rows import clock_at, mission_at, phase_at, time_at, unit_at
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import propagate
 
@@ -31,8 +25,8 @@ def foresee(sim: Sim) -> None:
     for index in range(sim.n_clocks):
         clock = clock_at(sim, index)
         if clock.kind == AT_SYSTEM_WARNING:
-            share = uniform(clock.interval_stream) ** (1 / clock.period)
-            if uniform(clock.chance_stream) < clock.chance and life_left < math.inf:
+            share = uniform(sim, clock.interval_stream) ** (1 / clock.period)
+            if uniform(sim, clock.chance_stream) < clock.chance and life_left < math.inf:
                 schedule_ageing(sim, clock.slot, sim.clock + share * life_left, clock.rank)
             else:
                 cancel(sim, clock.slot)

@@ -1,8 +1,7 @@
 """The pending events: one slot for each unit, clock and standby group, in a tournament tree.
 
 A key is a time's bits, rounded, with the event's rank in the lowest. Times that differ by rounding
-alone (0.1 * 3 and 0.3) then count as simultaneous and go in order of rank. The tree holds keys as
-floats, which sort as their bits do, so that a match is one instruction.
+alone (0.1 * 3 and 0.3) then count as simultaneous and go in order of rank.
 
 Where ageing stops while the system is down or recovers, failures and alarms wait in a second tree,
 on the operating clock, so that stopping the clock costs the same however many units there are.
@@ -12,12 +11,14 @@ import math
 
 import numpy as np
 
-from overhaul.engine.compiler import compiled, event_at, has_extras, inlined, key_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.contracts import pass_time
 from overhaul.engine.layout import Sim
+from overhaul.engine.rows import event_at, has_extras, key_at
 
 CALENDAR = 0  # where the calendar's tree begins; the other begins at `sim.ageing_tree`
 _NEVER = 1e307  # infinity with a rank in it would not be a number
+_ENDED = np.uint64(0)
 
 
 @inlined
@@ -33,25 +34,37 @@ def key_of(sim: Sim, time: float, rank: int) -> np.uint64:
 
 @inlined
 def _place(sim: Sim, tree: int, slot: int, key: np.uint64) -> None:
-    node, winner = sim.leaves + slot, np.uint64(key).view(np.float64)
-    while node > 3:  # two rounds a turn, since a round costs little more than the turn itself
-        winner = _match(sim, tree, node >> 1, _match(sim, tree, node, winner))
-        node >>= 2
-    if node > 1:
-        winner = _match(sim, tree, node, winner)
-    key_at(sim, tree + 1).value = winner
+    _play_off(sim, tree, sim.leaves + slot, key)
 
 
 @inlined
-def _match(sim: Sim, tree: int, node: int, key: np.float64) -> np.float64:
+def replay_above(sim: Sim, node: int) -> None:
+    _play_off(sim, CALENDAR, node, key_at(sim, node).value)
+
+
+@inlined
+def _play_off(sim: Sim, tree: int, node: int, winner: np.uint64) -> None:
+    """Up to the level that begins with the node `sim.top_level`: the root, or a stage's."""
+    top = sim.top_level
+    while node >= 4 * top:  # two rounds a turn, since a round costs little more than the turn
+        winner = _match(sim, tree, node >> 1, _match(sim, tree, node, winner))
+        node >>= 2
+    if node >= 2 * top:
+        winner = _match(sim, tree, node, winner)
+        node >>= 1
+    key_at(sim, tree + node).value = winner
+
+
+@inlined
+def _match(sim: Sim, tree: int, node: int, key: np.uint64) -> np.uint64:
     key_at(sim, tree + node).value = key
     rival = key_at(sim, tree + (node ^ 1)).value
     return key if key < rival else rival
 
 
 @inlined
-def _winner(sim: Sim, tree: int) -> np.uint64:
-    return np.float64(key_at(sim, tree + 1).value).view(np.uint64)
+def winner_at(sim: Sim, node: int) -> np.uint64:
+    return np.uint64(key_at(sim, node).value)
 
 
 @compiled
@@ -82,17 +95,17 @@ def schedule_ageing(sim: Sim, slot: int, clock: float, rank: int) -> None:
 @inlined
 def empty_queue(sim: Sim) -> None:
     for node in range(sim.n_keys):
-        key_at(sim, node).value = np.uint64(key_of(sim, math.inf, 0)).view(np.float64)
+        key_at(sim, node).value = key_of(sim, math.inf, 0)
 
 
 @inlined
 def earliest(sim: Sim) -> tuple[np.uint64, float]:
     """The key and the calendar time of the next event."""
-    key = _winner(sim, CALENDAR)
+    key = winner_at(sim, CALENDAR + 1)
     time = event_at(sim, rank_of(sim, key)).due
     if not _suspends(sim):
         return key, time
-    ageing_key = _winner(sim, sim.ageing_tree)
+    ageing_key = winner_at(sim, sim.ageing_tree + 1)
     rank = rank_of(sim, ageing_key)
     if ageing_key <= key_of(sim, sim.clock, rank):
         ageing_time = sim.now  # due already, so it happens even with the clock stopped
@@ -102,6 +115,17 @@ def earliest(sim: Sim) -> tuple[np.uint64, float]:
         ageing_time = event_at(sim, rank).due + sim.paused
     ageing_key = key_of(sim, ageing_time, rank)
     return (ageing_key, ageing_time) if ageing_key < key else (key, time)
+
+
+@inlined
+def end_history(sim: Sim) -> None:
+    """Before its horizon: once this event is settled, no other is early enough."""
+    sim.end_key = _ENDED
+
+
+@inlined
+def has_ended(sim: Sim) -> bool:
+    return bool(sim.end_key == _ENDED)
 
 
 @inlined

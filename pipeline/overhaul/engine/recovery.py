@@ -2,11 +2,12 @@
 
 import math
 
-from overhaul.engine.compiler import clock_at, compiled, event_at, mission_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.first_failure import is_down_by_failure
 from overhaul.engine.layout import AT_RECOVERY, NONE, RECOVERY_BEGAN, Sim
 from overhaul.engine.phases import put_in_force
 from overhaul.engine.queue import schedule
+from overhaul.engine.rows import clock_at, event_at, mission_at
 from overhaul.engine.trace import note
 
 

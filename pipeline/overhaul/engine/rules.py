@@ -3,19 +3,7 @@
 from overhaul.engine.ageing import update_age
 from overhaul.engine.agenda import queue_orders, stop
 from overhaul.engine.clocks import set_deadline
-from overhaul.engine.compiler import (
-    clock_at,
-    compiled,
-    has_extras,
-    inlined,
-    link_at,
-    need_at,
-    order_at,
-    tally_at,
-    target_at,
-    task_at,
-    unit_at,
-)
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.discounting import discount_now
 from overhaul.engine.formulas import evaluate
 from overhaul.engine.inspections import examine
@@ -30,6 +18,17 @@ from overhaul.engine.layout import (
     Sim,
 )
 from overhaul.engine.recovery import restart_missions, take_on_work
+from overhaul.engine.rows import (
+    clock_at,
+    has_extras,
+    link_at,
+    need_at,
+    order_at,
+    tally_at,
+    target_at,
+    task_at,
+    unit_at,
+)
 from overhaul.engine.tasks import charge, draw_duration, draw_effect, occupy, start_task_now
 from overhaul.engine.trace import note
 
@@ -139,7 +138,8 @@ def _start_chosen(sim: Sim, order: Row) -> None:
                 start_task_now(sim, unit, target.chosen, order.rule)
             continue
         if not job_started:
-            job_started, duration, effect = True, _begin(sim, order, task, NONE), draw_effect(task)
+            job_started = True
+            duration, effect = _begin(sim, order, task, NONE), draw_effect(sim, task)
         tally_at(sim, target.tally + unit.failed).value += 1
         discount_now(sim, target.tally + unit.failed, 1.0)
         if sim.n_needs:

@@ -4,11 +4,12 @@ import math
 
 from overhaul.engine import layout
 from overhaul.engine.agenda import stop
-from overhaul.engine.compiler import compiled, shipment_at, tally_at
+from overhaul.engine.compiler import compiled
 from overhaul.engine.discounting import accrue, book, worth_at
 from overhaul.engine.laws import time_exceeded
 from overhaul.engine.layout import NONE, Row, Sim
 from overhaul.engine.queue import schedule
+from overhaul.engine.rows import shipment_at, tally_at
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note_resource
 
@@ -29,7 +30,8 @@ def reorder(sim: Sim, pool: Row) -> None:
         if pool.first_shipment + pool.open_orders == pool.last_shipment:
             stop(sim, layout.TOO_MANY_ORDERS, pool.resource, NONE)
             return
-        _await_shipment(sim, pool, sim.now + time_exceeded(pool.lead_time, uniform(pool.stream)))
+        lead_time = time_exceeded(pool.lead_time, uniform(sim, pool.stream))
+        _await_shipment(sim, pool, sim.now + lead_time)
         book(sim, pool.tally + layout.ORDERS, 1.0, worth_at(sim, sim.now))
         note_resource(sim, layout.ORDERED, NONE, NONE, pool.resource, pool.stock)
 

@@ -1,22 +1,23 @@
 """Units going down and coming up, and whether the system still works."""
 
+from overhaul.engine.ageing import spend_hazard
 from overhaul.engine.agenda import put_on_agenda
-from overhaul.engine.compiler import (
-    compiled,
+from overhaul.engine.compiler import compiled, inlined
+from overhaul.engine.counts import recount
+from overhaul.engine.discounting import discount_downtime
+from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
+from overhaul.engine.phases import wake_if_needed
+from overhaul.engine.queue import schedule
+from overhaul.engine.rows import (
     component_at,
     gate_at,
     gate_stack_at,
     has_extras,
-    inlined,
     link_at,
     standby_at,
     unit_at,
     verdict_at,
 )
-from overhaul.engine.discounting import discount_downtime
-from overhaul.engine.layout import NONE, SHARE_LOAD, SWITCH_OVER, Row, Sim
-from overhaul.engine.phases import wake_if_needed
-from overhaul.engine.queue import schedule
 
 
 @inlined
@@ -44,7 +45,7 @@ def bring_up(sim: Sim, unit: Row) -> None:
 @inlined
 def set_failed(sim: Sim, unit: Row, failed: int) -> None:
     if has_extras(sim) and unit.is_watched:
-        component_at(sim, unit.component).failed += failed - unit.failed
+        recount(sim, unit, failed - unit.failed, 0, 0, 0)
         _reconsider_loads(sim, unit)
     unit.failed = failed
 
@@ -101,8 +102,10 @@ def propagate(sim: Sim, unit: Row, step: int) -> None:
 
 @compiled
 def _tell_watchers(sim: Sim, unit: Row, step: int) -> None:
-    component_at(sim, unit.component).down += step
+    recount(sim, unit, 0, step, 0, 0)
     _reconsider_loads(sim, unit)
+    if sim.counts_surprises and step > 0 and unit.surprise_tally != NONE and not unit.failed:
+        spend_hazard(unit)
     if sim.n_phases and step > 0:
         wake_if_needed(sim)
     if unit.standby == NONE:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.engine.layout import CACHE_LINE, DRAWS_AHEAD, REPLACE, TABLES
+from overhaul.engine.layout import CACHE_LINE, DRAWS_AHEAD, FIXED, NONE, REPLACE, TABLES
 
 # Times closer than 2**-36 of their size are simultaneous, in any model of up to 65,536 events.
 _LEAST_RANK_BITS = 16
@@ -23,6 +23,8 @@ _OF_EXTRAS = (
     "contracts",
     "twins",
 )
+EMPTY = {name: np.zeros(0, record) for name, record in TABLES.items()}
+"""Shared, since most of a model's tables are empty and a design may have many points."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,13 @@ class Tables:
     def with_working_space(self) -> "Tables":
         """A copy that one thread may change, with every address filled in."""
         sim = self.sim.copy()
-        rows = {name: _aligned_copy(table) for name, table in self.rows.items()}
-        slots = int(sim["cycle_slot"][0]) + 1
-        leaves = 1 << (slots - 1).bit_length()
+        rows = EMPTY | {name: _aligned_copy(some) for name, some in self.rows.items() if len(some)}
+        has_extras = self._has_extras()
         units = len(rows["units"])
+        if units > _MOST_TABULATED_UNITS and not has_extras and _act_alone(rows):
+            leaves = _lay_out_stages(rows["units"], rows["gates"])
+        else:
+            leaves = 1 << int(sim["cycle_slot"][0]).bit_length()
         # Phases, causes and warnings read the gates, which a table of verdicts would leave idle.
         reads_gates = len(rows["phases"]) or len(rows["outcomes"]) or sim["prognosis_rank"][0]
         trees = 2 if sim["suspends"][0] else 1
@@ -47,22 +52,24 @@ class Tables:
             "trace": sim["n_trace"][0],
             "verdicts": 2**units if units <= _MOST_TABULATED_UNITS and not reads_gates else 0,
             "shipments": rows["pools"]["last_shipment"].max(initial=0),
-            "picks": DRAWS_AHEAD,
+            "draws": _allot_draws(rows),
             "keys": 2 * leaves * trees,
             "gate_stack": len(rows["gates"]) + 1,
             "value_stack": len(rows["steps"]),
             "agenda": 1 << (consequences + 1).bit_length(),
         }
-        rows |= {name: np.zeros(size, TABLES[name]) for name, size in sizes.items()}
-        sim["has_extras"] = self._has_extras()
+        rows |= {name: np.zeros(size, TABLES[name]) for name, size in sizes.items() if size}
+        sim["has_extras"], sim["has_stages"] = has_extras, rows["gates"]["node"].any()
         sim["follows_time"] = len(rows["twins"]) + len(rows["contracts"]) > 0
-        sim["leaves"] = leaves
+        sim["counts_surprises"] = (rows["units"]["surprise_tally"] != NONE).any()
+        sim["leaves"], sim["top_level"] = leaves, 1
         sim["ageing_tree"] = 2 * leaves * (trees - 1)
         sim["rank_mask"] = (1 << max(len(rows["events"]).bit_length(), _LEAST_RANK_BITS)) - 1
-        # Rounds a time, and raises its exponent so that no key is a subnormal number.
+        # Rounds a time, and keeps every key above the one that ends a history.
         sim["key_offset"] = sim["rank_mask"] // 2 + 2**52
         for name, table in rows.items():
-            sim[f"n_{name}"], sim[f"{name}_address"] = len(table), table.ctypes.data
+            if len(table):
+                sim[f"n_{name}"], sim[f"{name}_address"] = len(table), table.ctypes.data
         return Tables(sim, rows)
 
     def _has_extras(self) -> bool:
@@ -79,6 +86,46 @@ class Tables:
             or tasks["chance"].any()
             or (tasks["effect"] != REPLACE).any()
         )
+
+
+def _act_alone(rows: dict[str, NDArray[Any]]) -> bool:
+    """Whether each event of a model without extras takes one unit down or brings it up."""
+    units = rows["units"]
+    return bool(
+        not len(rows["clocks"])
+        and (rows["alarms"]["task"] != NONE).all()
+        and (units["corrective"] != NONE).all()
+        and (units["first_response"] == units["last_response"]).all()
+    )
+
+
+def _lay_out_stages(units: NDArray[Any], gates: NDArray[Any]) -> int:
+    """Give each stage a subtree of slots, and return how many leaves the tree needs."""
+    gate = units["only_gate"]
+    members = np.bincount(gate[gate != NONE], minlength=len(gates))
+    stages = np.flatnonzero((members == gates["inputs"]) & (gates["needs"] > 1))
+    stages = stages[np.argsort(-members[stages], kind="stable")]  # so that each subtree is aligned
+    widths = 2 ** np.ceil(np.log2(members[stages])).astype(int)
+    units["stage"] = np.where(np.isin(gate, stages), gate, NONE)
+    # The units of no stage come last, which is where the index NONE leads.
+    first_slots = np.full(len(gates) + 1, widths.sum())
+    first_slots[stages] = np.cumsum(widths) - widths
+    order = np.argsort(first_slots[units["stage"]], kind="stable")
+    firsts = first_slots[units["stage"][order]]
+    units["slot"][order] = firsts + np.arange(len(units)) - np.searchsorted(firsts, firsts)
+    leaves = 1 << int(units["slot"].max()).bit_length()
+    gates["node"][stages] = (leaves + first_slots[stages]) // widths
+    gates["level"][stages] = leaves // widths
+    return leaves
+
+
+def _allot_draws(rows: dict[str, NDArray[Any]]) -> int:
+    """Give each life and each random duration its rows, and return how many there are."""
+    units, is_random = len(rows["units"]), rows["tasks"]["time"]["kind"] != FIXED
+    firsts = DRAWS_AHEAD * np.arange(units + is_random.sum())
+    rows["units"]["lives"]["first"] = firsts[:units]
+    rows["tasks"]["durations"]["first"][is_random] = firsts[units:]
+    return DRAWS_AHEAD * len(firsts) + 1  # a supply reads one row beyond its last
 
 
 def _aligned_copy(table: NDArray[Any]) -> NDArray[Any]:

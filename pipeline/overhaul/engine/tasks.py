@@ -1,7 +1,7 @@
 """Tasks and joint jobs, from their start to their completion."""
 
 from overhaul.engine.ageing import schedule_next, update_age
-from overhaul.engine.compiler import compiled, has_extras, inlined, task_at, weight_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.cycles import notice_renewal
 from overhaul.engine.discounting import add_present, book, worth_at
 from overhaul.engine.effects import renew, restore
@@ -23,6 +23,7 @@ from overhaul.engine.layout import (
 )
 from overhaul.engine.queue import cancel, schedule
 from overhaul.engine.recovery import take_on_work
+from overhaul.engine.rows import has_extras, task_at, weight_at
 from overhaul.engine.streams import uniform
 from overhaul.engine.structure import bring_up, set_failed, take_down
 from overhaul.engine.supplies import take
@@ -40,7 +41,7 @@ def start_task(sim: Sim, unit: Row, index: int, rule: int) -> None:
         duration *= unit.repair_scale
     if has_extras(sim) and sim.n_phases and not sim.n_tickets:
         duration = take_on_work(sim, duration)
-    occupy(sim, unit, index, draw_effect(task) if has_extras(sim) else REPLACE, duration, rule)
+    occupy(sim, unit, index, draw_effect(sim, task) if has_extras(sim) else REPLACE, duration, rule)
 
 
 @compiled
@@ -73,8 +74,8 @@ def draw_duration(sim: Sim, task: Row) -> float:
 
 
 @inlined
-def draw_effect(task: Row) -> int:
-    if task.chance > 0 and uniform(task.chance_stream) < task.chance:
+def draw_effect(sim: Sim, task: Row) -> int:
+    if task.chance > 0 and uniform(sim, task.chance_stream) < task.chance:
         return REPLACE
     return task.effect
 
@@ -94,7 +95,7 @@ def occupy(sim: Sim, unit: Row, task: int, effect: int, duration: float, rule: i
     if not unit.down:
         take_down(sim, unit)
     unit.task, unit.effect = task, effect
-    schedule(sim, unit.index, sim.now + duration, unit.index)
+    schedule(sim, unit.slot, sim.now + duration, unit.index)
     note(sim, STARTED, unit.index, task, rule)
     if has_extras(sim) and sim.n_tickets:
         open_ticket(sim, unit, duration)  # which puts off the completion until the work begins
@@ -125,7 +126,7 @@ def complete_task(sim: Sim, unit: Row) -> None:
     task, unit.task = unit.task, NONE
     replaces = not has_extras(sim) or unit.effect == REPLACE
     if not replaces and not restore(sim, unit, task_at(sim, task)):
-        cancel(sim, unit.index)
+        cancel(sim, unit.slot)
         if unit.unnoticed:
             seem_to_work(sim, unit)
         note(sim, FINISHED, unit.index, task, NONE)

@@ -8,21 +8,13 @@ import math
 
 from overhaul.engine import layout
 from overhaul.engine.agenda import put_on_agenda
-from overhaul.engine.compiler import (
-    compiled,
-    crew_at,
-    need_at,
-    pool_at,
-    tally_at,
-    task_at,
-    ticket_at,
-    unit_at,
-)
+from overhaul.engine.compiler import compiled
 from overhaul.engine.discounting import book, worth_at
 from overhaul.engine.layout import AT_WORK, AWAITS_CREW, AWAITS_SPARE, CALLED, NONE, Row, Sim
 from overhaul.engine.lines import join_line, leave_line
 from overhaul.engine.queue import schedule
 from overhaul.engine.recovery import take_on_delayed_work
+from overhaul.engine.rows import crew_at, need_at, pool_at, tally_at, task_at, ticket_at, unit_at
 from overhaul.engine.spares import change_stock, receive, reorder
 from overhaul.engine.streams import uniform
 from overhaul.engine.trace import note, note_resource
@@ -45,10 +37,10 @@ def open_ticket(sim: Sim, unit: Row, duration: float) -> None:
         ticket.queued = 1  # it proceeds once all the members have made their claims
         put_on_agenda(sim, layout.PROCEED, unit.index)
     need.call, need.last_member = sim.orders_started, unit.index
-    schedule(sim, unit.index, math.inf, unit.index)
+    schedule(sim, unit.slot, math.inf, unit.index)
     if ticket.pool == NONE or unit.effect != layout.REPLACE:
         return
-    if need.in_place > 0 and uniform(need.stream) < need.in_place:
+    if need.in_place > 0 and uniform(sim, need.stream) < need.in_place:
         book(sim, need.in_place_tally, 1.0, ticket.worth)
         note(sim, layout.IN_PLACE, unit.index, unit.task, NONE)
     else:
@@ -141,7 +133,7 @@ def _begin_work(sim: Sim, leader: int, resource: int, busy: int) -> None:
     until_done = take_on_delayed_work(sim, duration) if sim.n_phases else duration
     index = leader
     while index != NONE:
-        schedule(sim, index, sim.now + until_done, index)
+        schedule(sim, unit_at(sim, index).slot, sim.now + until_done, index)
         ticket = ticket_at(sim, index)
         ticket.since += until_done - duration  # its turn may come later
         if ticket.spare == layout.SPARE_IN_HAND:

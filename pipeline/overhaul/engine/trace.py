@@ -1,8 +1,9 @@
 """A record of one history, kept only when the trace table has room."""
 
 from overhaul.engine.ageing import age_of
-from overhaul.engine.compiler import compiled, has_extras, inlined, trace_at, unit_at
+from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.layout import FOUND_WORKING, NONE, Row, Sim
+from overhaul.engine.rows import has_extras, trace_at, unit_at
 
 
 @inlined

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from overhaul import engine
+from overhaul.dataset.batches import BOUNDARIES
+from overhaul.dataset.lanes import Counts, before
 from overhaul.engine.tables import Tables
 from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece, Sums, at_point
@@ -19,9 +21,10 @@ from overhaul.space import Point
 _STREAM_LENGTH = 2**40  # replications; far more than the limit of one stream
 
 
-def first_history_of(lane: int, lanes: int) -> int:
-    """Each lane has an equal stretch of a stream to itself."""
-    return lane * (_STREAM_LENGTH // lanes)
+def histories_at(boundaries: Counts, stream: int, lane: int, lanes: int) -> Counts:
+    """The engine's numbers for them. Each lane has an equal stretch of a stream to itself."""
+    first = stream * _STREAM_LENGTH + lane * (_STREAM_LENGTH // lanes)
+    return first + before(boundaries, lane, lanes)
 
 
 class EngineSimulator:
@@ -55,11 +58,11 @@ class EngineSimulator:
         if latest is None or latest[0] != piece.point:
             self._latest = latest = (piece.point, *translate(self.model, self.ledger, piece.point))
         _, tables, labels = latest
-        boundaries = piece.boundaries
+        batches = histories_at(BOUNDARIES, piece.stream, piece.lane, piece.lanes)
+        boundaries = batches[piece.batches.start : piece.batches.stop + 1]
         if piece.singly:
             boundaries = np.arange(boundaries[0], boundaries[-1] + 1)
-        first = piece.stream * _STREAM_LENGTH + first_history_of(piece.lane, piece.lanes)
-        sums, state = kernel.simulate(tables, piece.seed, boundaries + first)
+        sums, state = kernel.simulate(tables, piece.seed, boundaries, batches)
         if fault := fault_of(state, labels):
             raise StudyError(fault.cause + at_point(piece.point), fault.key)
         return Sums(self.counters, sums)

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
+from overhaul.model.controls import control_warnings
 from overhaul.model.directives import NOTHING, check_together, component_names, group_of_each
 from overhaul.model.findability import check_inspections
 from overhaul.model.laws import error_requirements, law_requirements
@@ -74,6 +75,7 @@ def check_model(model: Model) -> list[str]:
     warnings = check_together(model.directives, system)
     warnings += check_inspections(model)
     warnings += idle_resources(model)
+    warnings += control_warnings(model)
     if left_out := _without_consequence(model):
         listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
         warnings.append(f"not in system.structure, so never a cause of downtime: {listed}")

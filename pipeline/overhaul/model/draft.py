@@ -94,17 +94,17 @@ class Draft:
         return [unit for name in components for unit in self.units[name]]
 
 
-def stream(*name: object) -> tuple[int, int]:
+def stream(*name: object) -> tuple[int, int, int]:
     """The stream of an owner and a purpose. Stored results rest on this hash."""
     digest = hashlib.blake2b("\0".join(map(str, name)).encode(), digest_size=8).digest()
-    return int.from_bytes(digest, "little"), 0
+    return int.from_bytes(digest, "little"), 0, 0
 
 
 def as_array(rows: list[Fields], record: np.dtype) -> NDArray[Any]:
     """Fields that a row leaves out are zero."""
     table = np.zeros(len(rows), record)
-    blank = np.zeros((), record)
     for name in set().union(*rows):
-        zero = blank[name].item()
-        table[name] = [row.get(name, zero) for row in rows]
+        column = table[name]
+        zero = column.item(0)
+        column[:] = [row.get(name, zero) for row in rows]
     return table

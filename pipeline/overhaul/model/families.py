@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from overhaul.model.directives import UNIT_EVENTS, directive_of, has_tasks
-from overhaul.model.laws import law_requirements, mean_of
+from overhaul.model.laws import bound_law, mean_of
 from overhaul.space import Point, Variable
 from overhaul.study.expressions import Constant, Name, Node, names_in, substitute
 from overhaul.study.grammar import parse
@@ -93,13 +93,7 @@ def _names_in(rule: Rule) -> set[str]:
 
 def _mean_life(system: System, component: str, scope: Scope, centre: Point) -> float:
     key = f"system.components.{component}.life"
-    life = rewrite(system.components[component].life, scope.bound, key)
-    for _, part in parts_of(life, key):
-        if isinstance(part, Quantity):
-            part.check(centre)
-    for requirement in law_requirements(life, key):
-        requirement.check(centre)
-    return mean_of(life, centre)
+    return mean_of(bound_law(system.components[component].life, key, scope, centre), centre)
 
 
 def _suffixes(components: Iterable[str]) -> dict[str, str]:

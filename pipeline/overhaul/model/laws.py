@@ -10,6 +10,8 @@ from overhaul.space import Point
 from overhaul.study.expressions import Constant, call
 from overhaul.study.laws import ZERO, Error, Law
 from overhaul.study.quantities import Quantity, Requirement
+from overhaul.study.scope import Scope
+from overhaul.study.section import parts_of, rewrite
 
 LawRow = tuple[int, float, float, float]
 _LARGEST_GAMMA_SHAPE = 1e6
@@ -67,6 +69,19 @@ def _hjorth_mean(slope: float, rate: float, decay: float) -> float:
     times = np.geomspace(1e-9 / (rate + math.sqrt(slope)), 10 / math.sqrt(slope), 4000)
     early = np.log1p(decay * times) / decay if decay else times
     return float(np.trapezoid(np.exp(-slope * times**2 / 2 - rate * early), times))
+
+
+def bound_law(law: Law, key: str, scope: Scope, point: Point | None = None) -> Law:
+    """In terms of the variables, and checked at this point. Without one it may use no variable."""
+    law = rewrite(law, scope.bound, key)
+    for _, part in parts_of(law, key):
+        if isinstance(part, Quantity) and point is None:
+            scope.constant(part, part.key)
+        elif isinstance(part, Quantity):
+            part.check(point or {})
+    for requirement in law_requirements(law, key):
+        requirement.check(point or {})
+    return law
 
 
 def law_requirements(law: Law, key: str) -> Iterator[Requirement]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from overhaul.errors import StudyError
+from overhaul.model.controls import control_counters
 from overhaul.model.logistics_counts import has_tickets, logistics_counts
 from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
@@ -83,6 +84,8 @@ def ledger_of(model: Model) -> Ledger:
     _count_logistics(model, ledger)
     ledger.measures = _system_measures(model, ledger) | ledger.measures
     _count_requested(model, ledger)
+    for counter in control_counters(model):
+        ledger.count(counter)
     return ledger
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from overhaul.model.directives import Directive, directive_of
-from overhaul.model.state import Reach, bound_with_state
+from overhaul.model.state import Reach, bound_with_state, counted_components
 from overhaul.model.structure import Gate, read_structure
-from overhaul.study.expressions import Constant, Name, substitute, to_text
+from overhaul.study.expressions import Constant, Name, Node, names_in, substitute, to_text
 from overhaul.study.policy import Rule
 from overhaul.study.quantities import Quantity
 from overhaul.study.requests import Request
@@ -41,6 +41,22 @@ class Model:
     def foresees(self) -> bool:
         return any(directive.trigger == "system_warning" for directive in self.directives)
 
+    @cached_property
+    def formulas(self) -> list[Node]:
+        """Those that may read the state: guards, hazard factors and prices."""
+        return [quantity.node for quantity in self.quantities() if quantity.role != "number"]
+
+    @cached_property
+    def counted(self) -> set[str]:
+        """The components whose numbers of failed, down or working units some formula reads."""
+        return set().union(*map(counted_components, self.formulas))
+
+    @cached_property
+    def reads_cycle_time(self) -> bool:
+        return any(directive.trigger == "cycle_time" for directive in self.directives) or any(
+            "@cycle_time" in names_in(node) for node in self.formulas
+        )
+
     @property
     def rules(self) -> dict[str, Rule]:
         return {directive.name: directive.rule for directive in self.directives}
@@ -70,14 +86,17 @@ class Model:
         system.pop("charges", None)
         if counted := _counted_for_prices(self.system):
             system["counted_for_prices"] = counted
-        ends = {key: simulation[key] for key in ("cycles", "end_at_failure") if key in simulation}
+        keys = "horizon.cycles", "end_at_failure", "draws", "control_variates"
+        others = {
+            key.removeprefix("horizon."): simulation[key] for key in keys if key in simulation
+        }
         return {
             "system": system,
             "policy": {"rules": _physics(self.rules)},
             "simulation": {
                 "horizon": simulation.get("horizon", "cycle"),
                 "warm_up": simulation.get("warm_up", "0"),
-                **ends,
+                **others,
             },
         }
 

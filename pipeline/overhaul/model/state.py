@@ -142,6 +142,8 @@ def steps_of(
             yield (_COUNTS | _OF_RESOURCES)[attribute], rows[owner], float(as_known)
         else:
             yield _OF_ONE_UNIT[attribute], first_units[owner], float(as_known)
+    elif isinstance(node, Call) and (attribute := _summed_over_all(node, first_units)):
+        yield _COUNTS[attribute], len(first_units), float(as_known)  # the row after the components
     elif isinstance(node, Call):
         node = _in_basic_operators(node)
         if node.function not in _CODES:
@@ -151,6 +153,15 @@ def steps_of(
             is_last = position == len(node.arguments) - 1
             if is_last or (position > 0 and node.function != "if"):
                 yield _CODES[node.function], op.NONE, 0.0
+
+
+def _summed_over_all(node: Call, components: Collection[str]) -> str:
+    """The count that `system.failed` or its like was written out from, or nothing."""
+    if node.function == "+" and len(node.arguments) == len(components):
+        for attribute in _COUNTS:
+            if {*node.arguments} == {Name(f"@{name}.{attribute}") for name in components}:
+                return attribute
+    return ""
 
 
 def _in_basic_operators(node: Call) -> Call:

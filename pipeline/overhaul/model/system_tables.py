@@ -2,6 +2,7 @@
 
 from overhaul.engine import layout
 from overhaul.engine.layout import NONE
+from overhaul.model.controls import SURPRISE
 from overhaul.model.directives import DEADLINE, component_names
 from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
@@ -20,18 +21,21 @@ def add_units(draft: Draft) -> None:
         draft.add("components", first_unit=first, last_unit=first + count, hazard_formula=NONE)
         life = law_row(components[name].life, draft.point)
         starting_age = components[name].starting_age.at(draft.point)
+        surprise_tally = counters.get(name + SURPRISE, NONE)
         for copy in range(count):
             draft.labels.units.append(name if count == 1 else f"{name}[{copy + 1}]")
             draft.add(
                 "units",
                 index=first + copy,
+                slot=first + copy,
                 component=index,
                 standby=NONE,
                 copula=NONE,
                 starting_age=starting_age,
-                is_watched=starting_age > 0,
+                is_watched=starting_age > 0 or surprise_tally != NONE,
                 tally=counters[f"{name}.failures"],
                 pile_up_tally=counters.get(f"{name}.pile_ups", NONE),
+                surprise_tally=surprise_tally,
                 hidden=components[name].hidden,
                 hidden_tally=counters.get(f"{name}.found", NONE),
                 life=life,
@@ -39,8 +43,9 @@ def add_units(draft: Draft) -> None:
                 remainder_stream=stream(name, copy, "remainder"),
                 detection_stream=stream(name, copy, "detection")
                 if components[name].hidden
-                else (0, 0),
+                else (0, 0, 0),
             )
+    draft.add("components", last_unit=len(draft.rows["units"]), hazard_formula=NONE)
 
 
 def add_tasks(draft: Draft) -> None:
@@ -117,7 +122,7 @@ def add_gates(draft: Draft) -> None:
             needed = inputs if gate.needed == "all" else 1
         else:
             needed = round(gate.needed.at(draft.point))
-        draft.rows["gates"][index]["needs"] = inputs - needed + 1
+        draft.rows["gates"][index].update(inputs=inputs, needs=inputs - needed + 1)
         for unit in units:
             above[unit].append(index)
         for part in below:
@@ -150,10 +155,7 @@ def add_standbys(draft: Draft) -> None:
 def add_watchers(draft: Draft) -> None:
     """Keep counts only for the components that some formula reads."""
     model = draft.model
-    formulas = (quantity for quantity in model.quantities() if quantity.role != "number")
-    watchers: dict[str, set[int]] = {
-        name: set() for quantity in formulas for name in counted_components(quantity.node)
-    }
+    watchers: dict[str, set[int]] = {name: set() for name in model.counted}
     for name, index in draft.components.items():
         if factor := model.system.components[name].hazard_factor:
             formula = draft.add_formula(factor.node, factor.key)

@@ -4,7 +4,7 @@ import math
 
 from overhaul import limits
 from overhaul.engine import layout
-from overhaul.engine.tables import Tables
+from overhaul.engine.tables import EMPTY, Tables
 from overhaul.model.draft import Draft, Fields, Labels, as_array
 from overhaul.model.ledger import Ledger
 from overhaul.model.logistics_tables import add_books, add_logistics, force_of_discount
@@ -13,7 +13,6 @@ from overhaul.model.model import Model
 from overhaul.model.policy_tables import add_rules, add_shocks
 from overhaul.model.system_tables import add_gates, add_standbys, add_tasks, add_units, add_watchers
 from overhaul.space import Point
-from overhaul.study.expressions import names_in
 
 
 def translate(
@@ -29,25 +28,19 @@ def translate(
         "suspends": model.system.suspend or model.system.mission is not None,
         "pauses": model.system.suspend,
         "ends_with_cycle": simulation.cycle,
-        "tracks_cycles": simulation.cycle or _reads_cycle_time(model) or model.foresees,
+        "tracks_cycles": simulation.cycle or model.reads_cycle_time or model.foresees,
         "horizon": simulation.horizon.at(point) if simulation.horizon else math.inf,
         "warm_up": simulation.warm_up.at(point),
         "discount": force_of_discount(draft),
         "max_events": simulation.max_events,
         "max_repairs_in_no_time": limits.REPAIRS_IN_NO_TIME,
+        "stratifies": simulation.draws == "stratified",
         "n_tallies": len(ledger.counters),
         "n_trace": trace_entries,
         **_add_events(draft),
     }
-    rows = {name: as_array(draft.rows[name], record) for name, record in layout.TABLES.items()}
-    return Tables(as_array([sim], layout.SIM), rows), draft.labels
-
-
-def _reads_cycle_time(model: Model) -> bool:
-    formulas = (quantity.node for quantity in model.quantities() if quantity.role != "number")
-    return any(directive.trigger == "cycle_time" for directive in model.directives) or any(
-        "@cycle_time" in names_in(node) for node in formulas
-    )
+    rows = {name: as_array(some, layout.TABLES[name]) for name, some in draft.rows.items() if some}
+    return Tables(as_array([sim], layout.SIM), EMPTY | rows), draft.labels
 
 
 def _add_events(draft: Draft) -> Fields:

@@ -5,22 +5,14 @@ from types import SimpleNamespace
 import numpy as np
 
 from overhaul.model.draft import stream
-from overhaul.model.laws import LawRow, law_requirements, law_row
+from overhaul.model.laws import LawRow, bound_law, law_row
 from overhaul.space import Array
 from overhaul.study.laws import Law
-from overhaul.study.quantities import Quantity
 from overhaul.study.scope import Scope
-from overhaul.study.section import parts_of, rewrite
 
 
 def fixed_law(law: Law, key: str, scope: Scope) -> LawRow:
-    law = rewrite(law, scope.bound, key)
-    for _, part in parts_of(law, key):
-        if isinstance(part, Quantity):
-            scope.constant(part, part.key)
-    for requirement in law_requirements(law, key):
-        requirement.check({})
-    return law_row(law, {})
+    return law_row(bound_law(law, key, scope), {})
 
 
 def exceeded_with(law: LawRow, chances: list[float]) -> list[float]:

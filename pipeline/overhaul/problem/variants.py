@@ -93,6 +93,9 @@ def bind_variant(
     warnings = ["simulation.horizon and warm_up do not reach your own function"] if spans else []
     if "max_events" in simulation.model_fields_set:
         warnings.append("simulation.max_events does not reach your own function")
+    if simulation.draws != "independent" or simulation.control_variates:
+        key = "simulation.control_variates" if simulation.control_variates else "simulation.draws"
+        raise StudyError("needs a 'system'; a simulator of your own makes its own draws", key)
     simulator = FunctionSimulator(find_code(study.simulator.function, folders), scope.parameters)
     return Variant(scope, variables, simulator, [], scaled, warnings=warnings, uncertain=uncertain)
 

@@ -28,7 +28,7 @@ Schema = dict[str, Any]
 _SCALAR = ["number", "string"]
 _PLACEHOLDER = r"\$\{|^\?\?\?$"
 # Fields that only a short form fills.
-_UNWRITTEN = {("Simulation", "cycle"), ("Simulation", "cycles"), ("Job", "longest")}
+_UNWRITTEN = {("Simulation", "cycle"), ("Simulation", "horizon.cycles"), ("Job", "longest")}
 # What a section's `longhand`, or composition, takes for a key beside the field's own type.
 _ALSO: dict[tuple[str, str], Schema] = {
     ("Simulation", "horizon"): {

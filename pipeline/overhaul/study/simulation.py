@@ -1,6 +1,6 @@
 """How long and how often a point is simulated."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -15,9 +15,13 @@ EFFORTS = ("replications", "precision", "budget")
 
 class Precision(Section):
     relative: InnerShare
+    """Half the 95% interval as a share of the mean, at which to stop."""
     of: Texts = ()
+    """The measures that must be so precise; by default the objective, or else `availability`."""
     min: Whole = Field(100, ge=20, le=limits.REPLICATIONS)
+    """The replications to begin with."""
     max: Whole = Field(1_000_000, ge=20, le=limits.REPLICATIONS)
+    """The most replications at one point."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -27,15 +31,29 @@ class Precision(Section):
 class Simulation(Section):
     one_of = (EFFORTS,)
     horizon: PositiveTime | None = None
+    """The time measured in each replication; or `cycle`, `failure` or `{cycles: k}`."""
     cycle: bool = False
-    cycles: Count | None = None
+    """Whether a replication is one renewal cycle."""
+    cycles: Count | None = Field(None, alias="horizon.cycles")  # the key that a message names
+    """How many cycles of missions a replication lasts."""
     end_at_failure: bool = False
+    """Whether a history ends at its first system failure."""
     warm_up: Time = ZERO
+    """The time simulated before measuring starts."""
     seed: Whole = Field(1, ge=0, lt=2**63)
+    """The whole number from which all random numbers follow."""
     replications: Count | None = None
+    """The replications at each point, rounded up to whole batches."""
     precision: Precision | None = None
+    """Replicate until half the 95% interval is this share of the mean."""
     budget: Count | None = None
+    """All the replications that a run may use, reused ones and confirmation included."""
     max_events: Whole = Field(limits.EVENTS_PER_HISTORY, ge=1, le=10**11)
+    """The events in one history past which it is an error."""
+    draws: Literal["independent", "stratified"] = "independent"
+    """Whether the random numbers of a batch of replications are spread evenly over their range."""
+    control_variates: bool = False
+    """Whether estimates are corrected for how many more failures there were than to be expected."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:
@@ -50,5 +68,5 @@ class Simulation(Section):
         if isinstance(given, dict) and isinstance(horizon := given.get("horizon"), dict):
             for key in horizon.keys() - {"cycles"}:
                 raise StudyError(unknown(key, ["cycles"]), "horizon")
-            return given | {"horizon": None, **horizon}
+            return given | {"horizon": None, "horizon.cycles": horizon.get("cycles")}
         return given
