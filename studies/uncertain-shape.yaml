@@ -25,7 +25,7 @@ policy:
 
 simulation:
   horizon: cycle
-  budget: 20000000
+  budget: 6000000
 
 objective:
   minimise: cost_rate

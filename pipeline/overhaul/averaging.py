@@ -33,9 +33,9 @@ class Averager(Measurer):
         self, formulas: Formulas, counters: Sequence[str], stored: Stored, draws: Draws | None
     ) -> None:
         assert formulas.lanes is not None
-        self._lanes = formulas.lanes
-        super().__init__(formulas, self._lanes.counters(counters), stored, draws)
-        self._among: Mask = np.ones(self._lanes.width, dtype=bool)
+        self.lanes = formulas.lanes
+        super().__init__(formulas, self.lanes.counters(counters), stored, draws)
+        self._among: Mask = np.ones(self.lanes.width, dtype=bool)
 
     def among(self, chosen: Mask) -> Self:
         """One that averages over only some of the values."""
@@ -51,11 +51,11 @@ class Averager(Measurer):
         return ((name, self._unaveraged(name, values)[0]) for name in names)
 
     def _portions(self, items: Sequence[T], batches: int) -> Iterator[list[T]]:
-        return super()._portions(items, batches * self._lanes.width)
+        return super()._portions(items, batches * self.lanes.width)
 
     def _resampled(self, points: Sequence[Point], held: Sequence[Series]) -> Values:
         """By point, resampling and lane."""
-        sizes = np.vstack([self._lanes.sizes(BOUNDARIES[: batches + 1]) for *_, batches in held])
+        sizes = np.vstack([self.lanes.sizes(BOUNDARIES[: batches + 1]) for *_, batches in held])
         sums = np.concatenate([self._sums(points, series) for series in held], axis=1)
         values = dict(zip(self._counters, np.moveaxis(lane_means(sums, sizes), -1, 0), strict=True))
         if statistics := self._formulas.statistics:
@@ -64,15 +64,15 @@ class Averager(Measurer):
             means = np.moveaxis(resampled_means(more, pooled), -1, 0)[..., None]
             values |= dict(zip(statistics, means, strict=True))
         values |= {name: np.reshape([p[name] for p in points], (-1, 1, 1)) for name in points[0]}
-        values |= {name: np.array(each) for name, each in self._lanes.values.items()}
+        values |= {name: np.array(each) for name, each in self.lanes.values.items()}
         values |= {name: np.median(drawn(_TYPICAL)) for name, drawn in self._draws.items()}
         return values | {_SIZES: sizes}
 
     def _sums(self, points: Sequence[Point], series: Series) -> Array:
         """By point, batch, lane and counter."""
-        batches, count = series[2], self._lanes.count
+        batches, count = series[2], self.lanes.count
         shape = (len(points), batches, count, len(self._counters))
-        if self._lanes.has_columns or count == 1:
+        if self.lanes.has_columns or count == 1:
             return self._stored.read_many(points, *series).reshape(shape)
         sums, batch = np.zeros(shape), np.repeat(np.arange(batches), SIZES[:batches])
         lane = np.arange(len(batch)) % count
@@ -94,13 +94,13 @@ class Averager(Measurer):
 
     def _by_history(self, point: Point, held: Sequence[Series]) -> Values:
         turns = self._turns(held)
-        own = {name: np.array(each)[turns] for name, each in self._lanes.values.items()}
+        own = {name: np.array(each)[turns] for name, each in self.lanes.values.items()}
         return super()._by_history(point, held) | own
 
     def _turns(self, held: Sequence[Series]) -> Counts:
         """Which of the values each history has."""
         numbers = [np.arange(BOUNDARIES[batches]) for *_, batches in held]
-        return np.concatenate(numbers) % self._lanes.width
+        return np.concatenate(numbers) % self.lanes.width
 
     def _evaluated(self, name: str, values: Values) -> Array:
         if _SIZES not in values:
@@ -111,6 +111,6 @@ class Averager(Measurer):
         node, sizes = self._formulas.nodes[name], values[_SIZES]
         # Adding the counter's NaNs marks the empty lanes, whatever the formula reads.
         found = 0 * values[self._counters[0]] + evaluate(node, values)
-        if self._lanes.count > 1 and self._formulas.statistics.keys().isdisjoint(names_in(node)):
+        if self.lanes.count > 1 and self._formulas.statistics.keys().isdisjoint(names_in(node)):
             found = without_bias(found, sizes)
-        return np.broadcast_to(found, (*found.shape[:2], self._lanes.width))
+        return np.broadcast_to(found, (*found.shape[:2], self.lanes.width))

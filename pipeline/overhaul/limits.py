@@ -12,6 +12,7 @@ RULE_TARGETS = 5_000_000
 VARIABLES = 50
 UNCERTAIN_PARAMETERS = 10
 UNCERTAIN_VALUES = 256  # of each
+UNCERTAIN_COUNTERS = 100_000  # counters times values, where a parameter changes the histories
 SCENARIOS = 100
 ALTERNATIVES = 200  # in one comparison
 OBJECTIVES = 6

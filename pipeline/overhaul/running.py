@@ -2,24 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from overhaul import findings, provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
-from overhaul.analysis.survey import held_by, survey
-from overhaul.analysis.uncertainty import Movement, leaving_room, widened
+from overhaul.analysis.survey import Held, design_if_any, held_by, survey, survey_stored
+from overhaul.analysis.uncertainty import Movement, leaving_room
 from overhaul.baseline import Yardstick
+from overhaul.concluding import Conclusion, Measurement
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
 from overhaul.distributions import distribution_of
+from overhaul.errors import StudyError
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.fronts import front_brief, with_front
 from overhaul.gathering import gather
-from overhaul.optimise.asking import Meter, Observed, Request
-from overhaul.optimise.brief import Finding
+from overhaul.optimise.asking import Asking, Meter, Observed, Request
+from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.plan import Plan
 from overhaul.problem.briefing import brief_of, headline
 from overhaul.problem.goal import Goal
@@ -95,38 +98,64 @@ class Run:
     def conclude(
         self, store: "Store", sampler: Sampler, finding: Finding, report_name: str = "report.html"
     ) -> Result:
-        goal = self.goal
-        confirmation = sampler.answer(everything_at(goal, finding, CONFIRMATION))
-        sampler.require(finding.point)
-        confirmation = widened(sampler, finding, confirmation, CONFIRMATION)
-        spread, held = distributions_at(sampler, finding, CONFIRMATION), held_by(self.meter)
+        confirmation = Measurement.of(sampler, finding, CONFIRMATION)
+        held = held_by(self.meter)
         sensitivity = sensitivity_of(sampler, self.brief, finding, held)
-        movement = Movement(sampler, finding, confirmation, CONFIRMATION)
+        movement = Movement(sampler, finding, confirmation.observed, CONFIRMATION)
         movement.seek_best(self.brief, held)
         movement.measure_regrets(self._yardstick.brief.effort.budget, self.meter.spent)
         storing.publish(store, sampler)
-        storing.describe(store, goal, finding)
-        new = self._new + sampler.new
+        storing.describe(store, self.goal, finding)
+        new, spent = self._new + sampler.new, self.meter.spent + movement.spent
         other = self._yardstick.measure(sampler, finding, self.path.parent)
-        used = Replications(
-            new=new + other.used.new,
-            reused=max(self.meter.spent + movement.spent - new, 0) + other.used.reused,
+        conclusion = Conclusion(
+            goal=self.goal,
+            finding=finding,
+            confirmation=confirmation,
+            sensitivity=sensitivity,
+            uncertainty=movement.result(),
+            evidence=gather(store, sampler, finding, other),
+            used=Replications(
+                new=new + other.used.new, reused=max(spent - new, 0) + other.used.reused
+            ),
+            warnings=[*self.runner.warnings, *self.warnings, *other.warnings],
         )
-        evidence = gather(store, sampler, finding, other)
-        warnings = [*self.runner.warnings, *self.warnings, *other.warnings]
-        return result_of(
-            goal,
-            finding,
-            confirmation,
-            spread,
-            used,
-            self.path,
-            report_name,
-            warnings,
-            evidence,
-            sensitivity,
-            movement.result(),
-        )
+        return conclusion.written(self.path, report_name)
+
+
+def conclude_stored(store: "Store", goal: Goal) -> Conclusion:
+    """Search what `run` has stored, and simulate nothing."""
+    sampler, meter = Sampler(goal, store, None), Meter(None)
+    brief = replace(brief_of(goal, []), design=design_if_any(goal.problem))
+    held = storing.searched_points(goal.problem, store)
+    finding = sampler.serve(_search_stored(goal, brief, meter, held))
+    sensitivity = sensitivity_of(sampler, brief, finding, held)
+    movement = Movement(sampler, finding, None, SEARCH)
+    movement.seek_best(brief, held)
+    return Conclusion(
+        goal=goal,
+        finding=finding,
+        confirmation=None,
+        sensitivity=sensitivity,
+        uncertainty=movement.result(),
+        evidence=gather(store, sampler, finding),
+        used=Replications(new=0, reused=meter.spent),
+        warnings=provenance.version_warnings(store.attrs),
+    )
+
+
+def _search_stored(goal: Goal, brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
+    from overhaul.optimise.direct.stored import best_stored
+    from overhaul.optimise.front.stored import stored_front
+    from overhaul.optimise.stored import search_stored
+
+    if brief.inverse and brief.inverse.per_history:
+        raise StudyError("needs 'run', which reuses what is stored", "objective.per_history")
+    if goal.has_front:
+        return stored_front(front_brief(goal, brief), meter, held)
+    if goal.is_survey:
+        return survey_stored(brief, meter, held)
+    return (best_stored if brief.is_direct or brief.loop else search_stored)(brief, meter, held)
 
 
 def goal_of(

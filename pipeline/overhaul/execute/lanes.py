@@ -28,6 +28,15 @@ class InLanes:
     def can_travel(self) -> bool:
         return self.inner.can_travel
 
+    @property
+    def parts(self) -> list[Simulator]:
+        return [self.inner]
+
+    @property
+    def calls(self) -> int:
+        """What a piece is split into. Each has a fixed cost."""
+        return self.lanes.count
+
     def physics(self) -> dict[str, Any]:
         values = {
             name: " ".join(map(repr, self.lanes.values[name])) for name in self.lanes.simulated

@@ -80,7 +80,7 @@ class Problem:
     def lanes(self) -> Lanes | None:
         if not self.uncertain:
             return None
-        return lanes_of(self.uncertain, self._with_scenarios.physics(), self.keeps_histories)
+        return lanes_of(self.uncertain, self._with_scenarios, self.keeps_histories)
 
     @cached_property
     def simulator(self) -> Simulator:

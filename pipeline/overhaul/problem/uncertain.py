@@ -12,6 +12,7 @@ from overhaul import limits
 from overhaul.dataset.lanes import Lanes
 from overhaul.design.pairing import paired
 from overhaul.errors import StudyError
+from overhaul.execute.simulator import Simulator
 from overhaul.model.laws import law_requirements, law_row
 from overhaul.problem.draws import exceeded_with
 from overhaul.space import Array
@@ -68,8 +69,9 @@ def check_same_laws(own: Mapping[str, Uncertain], main: Mapping[str, Uncertain])
             raise StudyError(cause, f"parameters.{name}")
 
 
-def lanes_of(uncertain: Mapping[str, Uncertain], physics: Any, by_history: bool) -> Lanes:
+def lanes_of(uncertain: Mapping[str, Uncertain], simulator: Simulator, by_history: bool) -> Lanes:
     """The simulated parameters are paired first, so that no price can change their values."""
+    physics = simulator.physics()
     words = {word for text in _texts(physics) for word in re.findall(r"\w+", text)}
     is_own = "simulator" in physics  # a user's function may read any of them
     simulated = [name for name in uncertain if is_own or name in words]
@@ -78,7 +80,14 @@ def lanes_of(uncertain: Mapping[str, Uncertain], physics: Any, by_history: bool)
     values = {
         n: uncertain[n].values[order].tolist() for n, order in zip(names, orders, strict=True)
     }
-    return Lanes(values, simulated, by_history)
+    lanes, counters = Lanes(values, simulated, by_history), len(simulator.counters or ())
+    if lanes.count > 1 and lanes.count * counters > limits.UNCERTAIN_COUNTERS:
+        cause = (
+            f"{lanes.count} values for each of the system's {counters:,} counters is more than the "
+            f"limit of {limits.UNCERTAIN_COUNTERS:,}; use fewer, or 'count' for like components"
+        )
+        raise StudyError(cause, "uncertainty.values")
+    return lanes
 
 
 def is_affine(node: Node, varying: set[str]) -> bool:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from overhaul.dataset.estimates import Estimate
 from overhaul.report.figures import rough, settings, with_interval
 from overhaul.report.tables import aligned
+from overhaul.report.uncertainty import range_of
 from overhaul.results.sensitivity import Effect, Indices, Sensitivity
-from overhaul.results.uncertainty import Quarter, UncertainParameter, Uncertainty
+from overhaul.results.uncertainty import UncertainParameter, Uncertainty
 
 Rows = list[list[str]]
 _MOST_MEASURES = 2
@@ -76,7 +77,7 @@ def parameter_rows(uncertainty: Uncertainty) -> Rows:
 def quarter_rows(name: str, parameter: UncertainParameter, measure: str) -> Rows:
     rows = [
         [
-            _span(quarter),
+            range_of(quarter, parameter),
             _estimate(quarter.measures.get(measure)),
             quarter.constraints or "",
             ", ".join(settings(quarter.best or {}, {})),
@@ -85,13 +86,6 @@ def quarter_rows(name: str, parameter: UncertainParameter, measure: str) -> Rows
         for quarter in parameter.quarters
     ]
     return _headed([name, measure, "constraints", "best there", "regret"], rows)
-
-
-def _span(quarter: Quarter) -> str:
-    if math.isinf(quarter.low):
-        return f"below {rough(quarter.high)}"
-    low = rough(quarter.low)
-    return f"above {low}" if math.isinf(quarter.high) else f"{low} to {rough(quarter.high)}"
 
 
 def _headed(header: list[str], rows: Rows) -> Rows:

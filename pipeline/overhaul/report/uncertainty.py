@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from overhaul.report.figures import listed, rough, settings
 from overhaul.report.tables import Rows, estimate_text
-from overhaul.results.uncertainty import Quarter, Uncertainty
+from overhaul.results.uncertainty import Quarter, UncertainParameter, Uncertainty
 
 _MOST_PARAMETERS = 12
 
@@ -17,7 +17,7 @@ def quarter_tables(uncertainty: Uncertainty) -> Iterator[tuple[str, str, Rows]]:
     for name, parameter in list(uncertainty.parameters.items())[:_MOST_PARAMETERS]:
         rows = [
             [
-                _range_of(quarter),
+                range_of(quarter, parameter),
                 estimate_text(quarter.measures[measure]) if measure in quarter.measures else "",
                 quarter.constraints or "",
                 listed(settings(quarter.best or {}, {})),
@@ -26,16 +26,20 @@ def quarter_tables(uncertainty: Uncertainty) -> Iterator[tuple[str, str, Rows]]:
             for quarter in parameter.quarters
         ]
         worth = parameter.worth_knowing
-        note = f"Knowing it would gain {estimate_text(worth)} in {measure}." if worth else ""
+        note = (
+            f"Knowing its quarter would gain {estimate_text(worth)} in {measure}." if worth else ""
+        )
         yield f"{name}: {parameter.law}", note, [header, *rows]
 
 
-def _range_of(quarter: Quarter) -> str:
+def range_of(quarter: Quarter, parameter: UncertainParameter) -> str:
+    """With digits enough to tell the quarters apart."""
+    size = abs(parameter.mean) / parameter.sd if parameter.sd else 1.0
+    digits = min(max(math.ceil(math.log10(size or 1.0)) + 2, 3), 10)
+    low, high = rough(quarter.low, digits), rough(quarter.high, digits)
     if math.isinf(quarter.low):
-        return f"below {rough(quarter.high)}"
-    if math.isinf(quarter.high):
-        return f"above {rough(quarter.low)}"
-    return f"{rough(quarter.low)} to {rough(quarter.high)}"
+        return f"below {high}"
+    return f"above {low}" if math.isinf(quarter.high) else f"{low} to {high}"
 
 
 def uncertainty_text(uncertainty: Uncertainty) -> str:
@@ -47,7 +51,7 @@ def uncertainty_text(uncertainty: Uncertainty) -> str:
             f"with a standard deviation of {rough(uncertainty.sd, 2)}, which the ± leaves out."
         )
     risks = [
-        f"{name} is {_range_of(quarter)}"
+        f"{name} is {range_of(quarter, parameter)}"
         for name, parameter in uncertainty.parameters.items()
         for quarter in parameter.quarters
         if quarter.constraints == "violated"
