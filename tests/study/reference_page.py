@@ -11,36 +11,51 @@ OPENING = """\
 # Study reference
 
 Every key of a study file. [The study file](study.md) explains expressions, composition and
-overrides, and [systems and policies](semantics.md) what the engine does with these keys. A number may
-be an expression. Times are in the study's `time_unit` unless they carry a unit.
+overrides, and [systems and policies](semantics.md) what the engine does with these keys. A number
+may be an expression. Times are in the study's `time_unit` unless they carry a unit.
 
 The page is generated from the schema by `python tests/study/reference_page.py`.
 """
+# The system comes before the parameters, so that each law is described among the lives.
+FIRST = ["System", "Policy"]
+TITLES = {"VariableSpec": "Variable", "Averaging": "Uncertainty", "Request": "Measure"}
 
 
 def reference():
     schema = json_schema()
-    sections, order, lines = schema["definitions"] | {"Study": schema}, ["Study"], [OPENING]
-    for name in order:
-        section = sections[name]
-        lines.append(f"## {title(name)}\n")
-        if name != "Study" and "description" in section:
-            lines.append(f"{section['description']}\n")
-        if words := section.get("examples"):
-            lines.append(f"As one word: {', '.join(f'`{word}`' for word in words)}.\n")
-        lines.append("| Key | Meaning | Takes | Default |\n|---|---|---|---|")
-        for key, shape in section["properties"].items():
-            if not shape["description"].startswith("The same as `"):
-                order += [x for x in dict.fromkeys(referred(shape)) if x not in order]
-                default = json.dumps(shape.get("default", "")).replace('"', "")
-                cells = [f"`{key}`", shape["description"], takes(shape), default]
-                lines.append(f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |")
-        lines.append("")
+    sections = schema["definitions"] | {"Study": schema}
+    tops = dict.fromkeys([*FIRST, *referred(schema["properties"])])
+    lines, seen = [OPENING, *table("Study", schema, "##")], {*tops}
+
+    def describe(name, level):
+        lines.extend(table(name, sections[name], level))
+        for inner in referred(sections[name]):
+            if inner not in seen:
+                seen.add(inner)
+                describe(inner, "###")
+
+    for top in tops:
+        describe(top, "##")
     return "\n".join(lines)
 
 
+def table(name, section, level):
+    yield f"{level} {title(name)}\n"
+    if name != "Study" and "description" in section:
+        yield f"{section['description']}\n"
+    if words := section.get("examples"):
+        yield f"As one word: {', '.join(f'`{word}`' for word in words)}.\n"
+    yield "| Key | Meaning | Takes | Default |\n|---|---|---|---|"
+    for key, shape in section["properties"].items():
+        if not shape["description"].startswith("The same as `"):
+            default = json.dumps(shape.get("default", "")).replace('"', "").removesuffix(".0")
+            cells = [f"`{key}`", shape["description"], takes(shape), default]
+            yield f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |"
+    yield ""
+
+
 def title(name):
-    return re.sub(r"(?<=.)(?=[A-Z])", " ", name).capitalize()
+    return TITLES.get(name) or re.sub(r"(?<=.)(?=[A-Z])", " ", name).capitalize()
 
 
 def referred(shape):
@@ -48,12 +63,18 @@ def referred(shape):
 
 
 def takes(shape):
-    if names := dict.fromkeys(referred(shape)):
-        links = (f"[{title(x)}](#{title(x).lower().replace(' ', '-')})" for x in names)
-        each = "by name: " * ("additionalProperties" in shape) + "a list: " * ("items" in shape)
-        return each + " or ".join(links)
-    values = [x for option in shape.get("anyOf", ()) for x in option.get("enum", ())]
-    return ", ".join(f"`{json.dumps(value).strip(chr(34))}`" for value in values)
+    if "$comment" in shape:
+        return shape["$comment"]
+    if "$ref" in shape:
+        [name] = map(title, referred(shape))
+        return f"[{name}](#{name.lower().replace(' ', '-')})"
+    if "enum" in shape:
+        return ", ".join(f"`{json.dumps(value).strip(chr(34))}`" for value in shape["enum"])
+    for key, each in (("additionalProperties", "by name"), ("items", "a list")):
+        if key in shape:
+            return ": ".join(dict.fromkeys(filter(None, [each, takes(shape[key])])))
+    options = map(takes, shape.get("anyOf") or shape.get("allOf") or ())
+    return " or ".join(dict.fromkeys(filter(None, options)))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """The manual keeps up with the schema and the limits."""
 
 import re
+import runpy
 
 from overhaul import limits
-from overhaul.study.schema import Study
-from overhaul.study.simulation import Precision
-from overhaul.study.variables import VariableSpec
+from overhaul.study.json_schema import json_schema
 from support import ROOT
 
 
@@ -15,9 +14,13 @@ def test_every_limit_is_stated():
     assert {f"{value:,}" for name, value in vars(limits).items() if name.isupper()} <= stated
 
 
-def test_every_key_is_in_the_manual():
-    pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    sections = [Study, Precision, VariableSpec]
-    sections += [field.annotation for field in Study.model_fields.values()]
-    keys = {key for section in sections for key in getattr(section, "model_fields", ())}
-    assert keys <= set(re.findall(r"(\w+)[:`]", pages))
+def test_the_reference_page_is_current():
+    script = runpy.run_path(ROOT / "tests" / "study" / "reference_page.py")
+    assert script["PAGE"].read_text("utf-8") == script["reference"]()
+
+
+def test_every_key_says_what_it_means():
+    schema = json_schema()
+    sections = schema["definitions"] | {"Study": schema}
+    keys = {f"{n}.{k}": x for n, one in sections.items() for k, x in one["properties"].items()}
+    assert [key for key, shape in keys.items() if not shape["description"]] == []

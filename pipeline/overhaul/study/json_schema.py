@@ -1,7 +1,7 @@
 """The study file as a JSON Schema, for editors and for the reference page.
 
 It describes a file as written, which may be only a part of a study, so no key is required. It
-passes whatever Overhaul does; `check` refuses more.
+passes whatever Overhaul does; `check` refuses more. A `$comment` says in words what a key takes.
 """
 
 import ast
@@ -19,13 +19,14 @@ from overhaul.errors import StudyError
 from overhaul.shipped import options_of
 from overhaul.study.expressions import Constant
 from overhaul.study.merging import AMERICAN
-from overhaul.study.quantities import Quantity
+from overhaul.study.quantities import Quantity, Reader
 from overhaul.study.repository import GROUPS
 from overhaul.study.schema import Study
 from overhaul.study.section import Formulas, Section, Texts
 
 Schema = dict[str, Any]
 _SCALAR = ["number", "string"]
+_ONE_OR_MORE = {"$comment": "one, or a list"}
 _PLACEHOLDER = r"\$\{|^\?\?\?$"
 # Fields that only a short form fills.
 _UNWRITTEN = {("Simulation", "cycle"), ("Simulation", "horizon.cycles"), ("Job", "longest")}
@@ -41,6 +42,9 @@ _ALSO: dict[tuple[str, str], Schema] = {
     ("Life", "fixed"): {"type": ["object"], "properties": {"value": {"type": _SCALAR}}},
     ("Job", "time"): {"examples": ["longest"]},
     ("Objective", "per_history"): {"type": ["boolean"]},
+    ("Cluster", "memory"): {"$comment": "a size"},
+    ("Cluster", "walltime"): {"$comment": "a time"},
+    ("Cluster", "max_wait"): {"$comment": "a time"},
 }
 
 
@@ -124,12 +128,14 @@ def _property(
 def _shape(annotation: Any, definitions: dict[str, Schema]) -> Schema:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if annotation in (Texts, Formulas):
-        return {"type": [*_SCALAR, "array", "null"], "items": {"type": _SCALAR}}
+        return {"type": [*_SCALAR, "array", "null"], "items": {"type": _SCALAR}} | _ONE_OR_MORE
     if origin is Annotated:
-        return _shape(arguments[0], definitions)
+        reader = getattr(arguments[1], "func", None)
+        said = {"$comment": reader.takes} if isinstance(reader, Reader) else {}
+        return _shape(arguments[0], definitions) | said
     if origin in (Union, types.UnionType):
         shapes = [_shape(x, definitions) for x in arguments if x is not types.NoneType]
-        return shapes[0] if all(shape == shapes[0] for shape in shapes) else {"anyOf": shapes}
+        return shapes[0] if len(shapes) == 1 else {"anyOf": shapes}
     if origin is Literal:
         spellings = [theirs for theirs, ours in AMERICAN.items() if ours in arguments]
         return {"anyOf": [{"enum": [*arguments, *spellings]}, _or_placeholder()]}
@@ -139,11 +145,12 @@ def _shape(annotation: Any, definitions: dict[str, Schema]) -> Schema:
         values = _shape(arguments[1], definitions)
         return _or_placeholder("object") | {"additionalProperties": values}
     if annotation is bool:
-        return _or_placeholder("boolean")
+        return _or_placeholder("boolean") | {"$comment": "`true`, `false`"}
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return _define(annotation, definitions)
     if annotation in (Quantity, int, float, str):
-        return {"type": [*_SCALAR, "null"]}
+        words = {int: "a whole number", float: "a number", str: "text"}.get(annotation, "")
+        return {"type": [*_SCALAR, "null"], "$comment": words}
     return {}
 
 

@@ -119,15 +119,36 @@ def definition_of(given: Any, info: ValidationInfo) -> Node:
     return node_of(int(given) if isinstance(given, bool) else given)
 
 
-def _of(domain: str, role: Role = "number", *, time: Power = 0) -> PlainValidator:
-    """`time` is the power of time that the number has: 1 for a duration, and -1 for a rate."""
+@dataclass(frozen=True)
+class Reader:
+    """Reads a key that takes a number."""
 
-    def quantity(given: Any, info: ValidationInfo) -> Quantity:
+    domain: str
+    role: Role
+    time: Power
+    """The power of time that the number has: 1 for a duration, and -1 for a rate."""
+
+    def __call__(self, given: Any, info: ValidationInfo) -> Quantity:
         if isinstance(given, str):
-            given = durations_of(info).checked(given, time, role == "price")
-        return Quantity(node_of(given), domain, role)
+            given = durations_of(info).checked(given, self.time, self.role == "price")
+        return Quantity(node_of(given), self.domain, self.role)
 
-    return PlainValidator(quantity)
+    @property
+    def takes(self) -> str:
+        """In the words of the reference page."""
+        if self.role == "state":
+            return "a formula of the state"
+        if self.role == "price" and self.time != 1:
+            return "a price per time" if self.time else "a price"
+        if self.domain.startswith("a "):
+            return {1: "a duration"}.get(self.time or 0, self.domain.replace("finite ", ""))
+        noun = {1: "a duration", -1: "a rate"}.get(self.time or 0, "a number")
+        bounds = "above 0, or `inf`" if self.domain == "above 0" else self.domain
+        return f"{noun}, {bounds.removesuffix(' and finite')}"
+
+
+def _of(domain: str, role: Role = "number", *, time: Power = 0) -> PlainValidator:
+    return PlainValidator(Reader(domain, role, time))
 
 
 Number = Annotated[Quantity, _of("a finite number")]
