@@ -62,9 +62,16 @@ def fit_life(
     log = read_log(Path(file), options)
     names = list(log.components) if component is None else [log.named(str(component), options)]
     rankings = {name: rank_laws(log.components[name], laws) for name in names}
+    pooling = []
+    if len(names) > 1 and all(
+        ranking.warnings or not ranking.fits for ranking in rankings.values()
+    ):
+        title = log.columns["component"]
+        setting = options.setting("ignore", title)
+        pooling = [f"if {title!r} names like units, pool their records with {setting}"]
     if not any(ranking.fits for ranking in rankings.values()):
         name = max(names, key=lambda name: log.components[name].failures)
-        cause = "; ".join([rankings[name].complaint, *log.notes])
+        cause = "; ".join([rankings[name].complaint, *log.notes, *pooling])
         raise StudyError(cause, name or "", str(log.path))
     result = LifeFits(
         file=log.path,
@@ -76,6 +83,7 @@ def fit_life(
         warnings=[
             *log.warnings,
             *(f"{name}: {x}" if name else x for name in names for x in rankings[name].warnings),
+            *pooling,
         ],
     )
     if result.plot:

@@ -32,9 +32,13 @@ def read_text(path: Path) -> str:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
+        # DOS tools end a file with Ctrl-Z.
+        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if "\0" not in text:
-            # DOS tools end a file with Ctrl-Z.
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            return text
+        if encoding != "cp1252":
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise StudyError(f"is not text: line {line} has a null character", file=str(path))
     raise StudyError("is not text in UTF-8, UTF-16 or Windows-1252", file=str(path))
 
 
@@ -42,7 +46,7 @@ def _refuse_mixed(raw: bytes, path: Path) -> None:
     """UTF-8 with a few stray bytes would read as Windows-1252, with every accent garbled."""
     text = raw.decode("utf-8", "replace")
     strays = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays > 0:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         cause = "has a character that is not UTF-8, as the rest is; type it again"
         raise StudyError(cause, f"line {line}", str(path))

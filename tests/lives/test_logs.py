@@ -27,6 +27,8 @@ def rows(log, component=None):
 
 DATED = "2024-01-15,2024-01-25,failed|2024-01-15,2024-02-04,running|2024-01-10,2024-02-09,failed"
 SINCE = {"since": "2024-01-15"}
+UNTIL_45020 = {"until": "2023-04-04"}  # as a spreadsheet counts days
+SERIAL_SPAN = {"since": "2023-03-15", "until": "2023-04-09"}
 
 
 @pytest.mark.parametrize(
@@ -64,6 +66,13 @@ SINCE = {"since": "2024-01-15"}
             SINCE,
         ),
         ("installed (h),removed (h),event,entry|100,110,1,0|7,27,0,0|0,30,1,5", {}),
+        (
+            "Year installed,Failure year|2000,2010|2005,|1995,2025",
+            {"since": "2000", "until": "2025"},
+        ),
+        ("Install date,Failure date,entry (d)|45000,45010,0|45000,,0|44000,44030,5", UNTIL_45020),
+        ("installed,failed|45000,45010|45005,|44995,45025", SERIAL_SPAN),
+        ("Run time,status,entry|-,-,-|10:00,failed.,0:00|20:00:00,ok,0:00|30:00,failed,5:00", {}),
     ],
 )
 def test_ways_to_keep_one_log(tmp_path, text, options):
@@ -74,6 +83,8 @@ def test_ways_to_keep_one_log(tmp_path, text, options):
     "text",
     [
         "lower,upper,qty|,4,2|4,8,1|4,8,2|6,6,1|8,inf,5",
+        "left,right,Freq|*,4,2|4,8,3|6,6,1|8,*,5",
+        "left,right,No. of units|0,4,2|4,8,3|6,6,1|8,,5",
         "age,last good,status,count|4,,left,2|8,4,failed,3|6,,failed,1|8,,ok,5",
         "installed,last seen ok,found failed,n|2024-01-01,,2024-01-05,2|"
         "2024-01-01,2024-01-05,2024-01-09,3|2024-01-01,2024-01-07,2024-01-07,1|"
@@ -95,6 +106,14 @@ def test_date_cells_and_components_in_a_workbook(tmp_path):
     assert log.warnings == ["log.xlsx: these sheets are not used: 'Parts'"]
 
 
+def test_a_component_has_its_commonest_spelling_and_tags_are_pooled(tmp_path):
+    assert list(read(tmp_path, "asset,age|PUMP,1|fan,2|pump,3|pump,4").components) == [
+        "fan",
+        "pump",
+    ]
+    assert list(read(tmp_path, "asset,age|P1,1|P2,2|P1,3").components) == [None]
+
+
 def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
     log = read(tmp_path, "age,site,seit|0,north,0|4,south,1|9,east,3")
     assert rows(log)[0] == (0, 4, 0, 1)
@@ -111,6 +130,13 @@ def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
         ("time,enrty|5,2", "'enrty' may say when watching began; .* --column entry=enrty"),
         ("time,trunc_yrs_obs|5,2", "may say when watching began"),
         ("time,kaputt|5,1|6,0", "'kaputt' may say which units failed; .* --ignore kaputt"),
+        ("time,event,t0|5,1,2", "'t0' may say when watching began"),
+        ("time,time2,event|5,7,1", "'time2' may say where an interval ends"),
+        ("time,Anzahl|5,3", "'Anzahl' may say how many units .* --column count=Anzahl"),
+        ("failure date,Duration (h)|2024-01-01,4", "may be the length of the outage"),
+        ("date,time|2024-01-01,14:30", "'time' may be a time of day; .* --column age=time"),
+        ("10,1|20,0", "add a line of titles"),
+        ("time,event,remarks|10,1,none|20,0,not yet\0", "line 3 has a null character"),
         ("time,censor|5,1", "could be a failure or a suspension; .* --column censored=censor"),
         ("time,event,censored|5,1,1", "line 2: 'event' and 'censored' disagree"),
         ("time,status|5,replaced", "line 2, column status: is 'replaced' .* --failed replaced"),
@@ -146,6 +172,7 @@ def test_doubts_and_slips(tmp_path, text, message):
     [
         ("time|5", {"until": "2024-01-01"}, "--until: needs a column of installation dates"),
         ("age (km)|5", {"time_unit": "hour"}, "is in 'km', no unit of time"),
+        ("hours (thousands)|5", {"time_unit": "hour"}, "is in 'thousands', no unit of time"),
         ("age (h)|5", {"key": "fit"}, "has ages in hours, so time_unit must be one of"),
         (f"installed,removed,event|{DATED}", {"until": "2024-02-01"}, "line 3: is later than"),
     ],

@@ -46,6 +46,8 @@ def components(study, *overrides):
         'pump,2,"{weibull: {scale: 48, shape: 2.5}}",1200,1.5',
         "name,count,life.weibull.scale,life.weibull.shape,cm cost,mttr,pm cost|"
         "pump,2,48,2.5,1200,1.5,-",
+        "Part,Qty,Law,Weibull η (h),Weibull β,Repair cost,MTTR|,-,,h,-,$,|"
+        "pump,2,Weibull 2P,48,2.5,1200,1:30",
     ],
 )
 def test_ways_to_list_one_part(study, text):
@@ -61,6 +63,34 @@ def test_laws_follow_from_the_cells_that_are_filled(study):
         {"weibull": {"scale": pytest.approx(200 / math.sqrt(math.pi)), "shape": 2}},
         {"lognormal": {"mean": 9, "sd": 3}},
     ]
+
+
+@pytest.mark.parametrize(
+    ("title", "per_hour"),
+    [
+        ("λ (1/h)", 1),
+        ("Failure rate (failures/day)", 1 / 24),
+        ("Failure rate (FIT)", 1e-9),
+        ("failure_rate_fpmh", 1e-6),
+        ("Failures per million hours", 1e-6),
+        ("Failure rate (per 10^6 h)", 1e-6),
+        ("Failure rate (failures/1E6 hrs)", 1e-6),
+        ("λ [×10⁻⁶/h]", 1e-6),
+        ("Failure rate per 1000 hours", 1e-3),
+        ("Failure rate (%/yr)", 0.01 / 8760),
+        ("Failure rate % per 1000 h", 1e-5),
+    ],
+)
+def test_rates_as_handbooks_give_them(study, title, per_hour):
+    life = components(study(f"name,{title}|a,5"))["a"]["life"]
+    assert life == {"exponential": {"rate": pytest.approx(5 * per_hour, rel=1e-12)}}
+
+
+def test_what_is_changed_or_kept_in_thousands_is_said(study):
+    with reading(study("tag,mtbf,repair cost (k€)|P.1,5,2"), [], {}) as problem:
+        assert list(problem.content["system"]["components"]) == ["P_1"]
+        assert "prices stay in k€" in problem.warnings[0]
+        assert "as in 'P_1'" in problem.warnings[1]
 
 
 def test_cells_take_durations_and_parameters(study):
@@ -99,7 +129,11 @@ def test_the_study_and_its_overrides_amend_the_rows(study, tmp_path):
         ("name,eta,beta|a,1,", "line 2: life.weibull.shape: is missing"),
         ("name,mtbf|a,", "line 2: life: is missing"),
         ("name,mtbf|a,1|a,2", "line 3, column name: 'a' is on line 2 too"),
-        ("name,mtbf|P.1,1", "line 2, column name: 'P.1' cannot be a name"),
+        ("name,mtbf|P`1,1", "line 2, column name: 'P`1' cannot be a name"),
+        ("name,failure rate (0.5%/yr)|a,1", "'0.5%/yr' is neither a unit of time"),
+        ("name,failure rate (x 25 per year)|a,1", "is neither a unit of time"),
+        ("name,mtbf hours (thousands)|a,1", "'thousands' is neither a unit of time"),
+        ("name,mtbf,cm cost (k€),pm cost|a,1,2,3", "pm cost: does not say whether it is in k€"),
         ("name,mtbf,repiar cost|a,1,2", 'system.components_from.ignore: "repiar cost"'),
         ("name,mtbf,mttf|a,1,2", "as with system.components_from.columns.mean: mtbf"),
         ("name,life|a,5000", "column life: could be a mean or a fixed life"),

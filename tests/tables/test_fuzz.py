@@ -22,6 +22,7 @@ from overhaul.tables.table import read_strictly
 
 quickly = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 ODD = ["", "-", "-1", "1,5", "1.234", "1e400", "1e-320", "2 h", "1 per d", "€3", "٣", "²", '"', "{"]
+ODD += ["\0", "1:30", "45000", "$ -", "１", "1-jui-20"]
 AGES, FLAGS = ["0", "1", "2.5", "7", "40"], ["0", "1", "failed", "s"]
 EARLY, LATE = ["2020-01-31", "03/04/20", "1 May 2019"], ["2024-01-31", "13/04/24", "20240101"]
 LOGS = [
@@ -30,6 +31,7 @@ LOGS = [
     {"installed": EARLY, "removed": LATE, "failed": LATE, "last ok": EARLY, "entry": EARLY},
 ]
 PARTS = {"name": [*"abcdefg"], "law": ["gamma", "fixed"], "life": ["{fixed: 1}", "f.csv", "3"]}
+PARTS |= dict.fromkeys(["rate (%/yr)", "cm cost"], AGES)
 PARTS |= dict.fromkeys(["mtbf (d)", "shape", "mttr", "pm cost (k€)", "hidden", "T"], AGES)
 
 

@@ -34,6 +34,7 @@ def numbers_in(path, names=("T", "tau"), **options):
         "Plan for T, spring 2024\n\nT;tau;;\n1,5;20;;\n;;;\n1234,5;-4;;\n\n",
         " TAU , t \n20,1.5\n-4,1234.5\n",
         ",T,tau\n0,1.5,20\n1,1234.5,-4\n",
+        "| T | tau |\n|---|---|\n| 1.5 | ２０ |\n| １２３４．５ | -4 |\n",
         "Run,T,,tau\n2,1.5,,20\n1,1234.5,,-4\n",
     ],
 )
@@ -120,6 +121,8 @@ def test_durations_in_cells_and_titles(tmp_path):
         *("2024-03-14", "2024/3/14", "20240314", "14.03.2024", "14/3/2024", "03/14/2024"),
         *("14-Mar-24", "14 March 2024", "Thursday, March 14th, 2024", "2024-03-14T00:00:00Z"),
         *("3/14/2024 12:00 AM", "2024-03-14 01:00+01:00", "14. 3. 2024"),
+        *("14. März 2024", "14-Mrz-24", "14 mars 2024", "14 de marzo de 2024", "14-mrt-24"),
+        *("14MAR2024", "14MAR2024:00:00:00", "2024年3月14日"),
     ],
 )
 def test_spellings_of_a_date(text):
@@ -128,6 +131,7 @@ def test_spellings_of_a_date(text):
 
 def test_what_is_no_date_or_several():
     assert not any(map(readings, ["1.5", "12345678", "31/02/2024", "2024-03", "1.234.567", "may"]))
+    assert not readings("14-jui-24")  # juin or juillet
     assert set(map(date_text, readings("03/04/2024").values())) == {"2024-04-03", "2024-03-04"}
 
 

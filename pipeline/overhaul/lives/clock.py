@@ -1,6 +1,8 @@
 """The cells of a failure log that hold ages or dates, as ages in one unit."""
 
+import datetime
 import math
+import re
 import statistics
 from functools import cached_property
 
@@ -18,6 +20,8 @@ MOMENTS = ("installed", "removed", "failure_date")
 _AGES = ("age", "entry", "last_good", "found_failed")
 _NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "*", "."}
 _NEVER = {"inf", "+inf", "infinity", "∞", "running", "still running", "in service", "not failed"}
+_SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")  # 1927 to 2091
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _OLDEST = 1e200
 _ENOUGH_TO_JUDGE = 10
 
@@ -26,9 +30,11 @@ class Clock:
     def __init__(self, table: Table, options: LogOptions, unused: tuple[str, ...] = ()) -> None:
         self._table, self._options = table, options
         self._columns = [x for x in (*_AGES, *MOMENTS) if x in table.columns and x not in unused]
-        self._dated = {column for column in self._columns if self._has_dates(column)}
+        self._serial = self._serial_dates()
+        self._dated = self._serial | {column for column in self._columns if self._has_dates(column)}
         for option in ("since", "until", "date_order"):
-            if getattr(options, option) and "installed" not in self._dated:
+            usable = self._dated if option == "date_order" else self._columns
+            if getattr(options, option) and "installed" not in usable:
                 raise self._refusal("needs a column of installation dates", option)
         self._age_unit = options.age_unit and units.unit_named(options.age_unit)
         if options.age_unit and not self._age_unit:
@@ -72,7 +78,8 @@ class Clock:
     def notes(self) -> list[str]:
         words = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
         in_doubt = any(len(readings(text)) < len(ORDERS) for text in self._dates)
-        return [f"dates are read as {words[self._order]}"] if in_doubt else []
+        notes = [f"dates are read as {words[self._order]}"] if in_doubt else []
+        return notes + ["numbers in place of dates are a spreadsheet's days"] * bool(self._serial)
 
     def late_start(self) -> str | None:
         """The first date on which a life ends, if that is oddly long after the first began."""
@@ -104,6 +111,8 @@ class Clock:
 
     def _reading(self, row: Row, column: str) -> float:
         text = row.cells[column]
+        if column in self._serial and _SERIAL.fullmatch(text):
+            return _SERIAL_ZERO + float(text.replace(",", "."))
         if column in self._dated:
             if not (days := readings(text)):
                 cause = f"{text[:60]!r} is not a date, such as 2024-03-14"
@@ -120,6 +129,18 @@ class Clock:
     def _in_unit(self, amount: float, unit: str) -> float:
         assert self._time_unit
         return amount if unit == self._time_unit else units.converted(amount, unit, self._time_unit)
+
+    def _serial_dates(self) -> set[str]:
+        """The columns of dates that have lost their format, if the numbers can only be that."""
+        table, options = self._table, self._options
+        columns = [x for x in self._columns if x in MOMENTS]
+        headings = [table.heading(column) for column in columns]
+        is_meant = any("date" in heading.words for heading in headings) or any(
+            readings(text) for text in (options.since, options.until) if text
+        )
+        if not is_meant or options.age_unit or any(heading.unit for heading in headings):
+            return set()
+        return {x for x in columns if any(_SERIAL.fullmatch(row.cells[x]) for row in table.rows)}
 
     def _has_dates(self, column: str) -> bool:
         """20240314 is a date only where no age can be meant."""
@@ -143,7 +164,7 @@ class Clock:
         """The first unit of time that the file or the options give to ages."""
         table, ages = self._table, [x for x in self._columns if x not in self._dated]
         titled = (self._titled_unit(column) for column in ages)
-        worded = ((row, x) for x in ages for row in table.rows if row.cells[x][-1:].isalpha())
+        worded = ((row, x) for x in ages for row in table.rows if not is_number(row.cells[x]))
         in_cells = (table.duration(row, x)[1] for row, x in worded if self.has(row, x))
         named = self._age_unit or next(filter(None, titled), None)
         return named or next(filter(None, in_cells), "day" if self._dated else None)
@@ -219,16 +240,26 @@ class Clock:
     def _stated_days(self) -> dict[str, float]:
         days = {}
         for option in ("since", "until"):
-            if text := getattr(self._options, option):
+            if (text := getattr(self._options, option)) and "installed" not in self._dated:
+                days[option] = self._stated_reading(option, text)
+            elif text:
                 meanings = set(readings(text).values())
                 if self._options.date_order and self._order in readings(text):
                     meanings = {readings(text)[self._order]}
                 if len(meanings) != 1:
                     raise self._refusal(f"write a date as 2024-03-14; got {text!r}", option)
                 days[option] = meanings.pop()
-        if days.get("since", 0) >= days.get("until", math.inf):
+        if days.get("since", -math.inf) >= days.get("until", math.inf):
             raise self._refusal(f"must be before {self._options.name('until')}", "since")
         return days
+
+    def _stated_reading(self, option: str, text: str) -> float:
+        """Where units are installed in a year, or at a reading of a meter."""
+        if not re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", text):
+            title = self._table.columns["installed"]
+            raise self._refusal(f"must be a number, like those under {title!r}", option)
+        unit = self._bare["installed"]
+        return self._in_unit(float(text), unit) if unit else float(text)
 
     def _refusal(self, cause: str, option: str) -> StudyError:
         return StudyError(cause, self._options.name(option), str(self._table.grid.path))

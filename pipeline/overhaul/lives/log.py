@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -98,9 +98,22 @@ def _idle_dates(table: Table, options: LogOptions) -> tuple[str, ...]:
             f"{options.setting('ignore', title)}"
         )
         raise table.error(cause, table.header_line)
+    if ends and "age" not in options.columns and (what := _other_than_an_age(table)):
+        cause = f"beside {columns[ends[0]]!r}, {columns['age']!r} may be {what}; if it is the "
+        cause += f"unit's age, say so with {options.column('age', columns['age'])}"
+        raise table.error(cause, table.header_line)
     others = (row.cells.get(x, "") for row in table.rows for x in ("entry", "last_good"))
     needs_origin = options.since or any(map(looks_like_date, others))
     return tuple(x for x in MOMENTS if x in columns and not (x == "installed" and needs_origin))
+
+
+def _other_than_an_age(table: Table) -> str:
+    """What a list of work orders has under such a title."""
+    hours = [table.hours(row, "age") for row in table.rows if row.cells["age"]]
+    if hours and all(x is not None and x < 24 for x in hours):
+        return "a time of day"
+    is_vague = table.heading("age").name.startswith("duration")
+    return "the length of the outage" * (is_vague and not {"event", "censored"} & {*table.columns})
 
 
 class _Reader:
@@ -108,7 +121,9 @@ class _Reader:
         self, table: Table, options: LogOptions, clock: Clock, idle: tuple[str, ...]
     ) -> None:
         self._table, self._options, self._clock, self._idle = table, options, clock, idle
-        self._names: dict[str, str] = {}
+        written = Counter(" ".join(row.cells.get("component", "").split()) for row in table.rows)
+        self._names = {_likeness(name): name for name, _ in reversed(written.most_common())}
+        """The commonest spelling of each."""
         self._lines: dict[str, list[int]] = defaultdict(list)
         """Of the rows that a warning is about."""
         self._has_events = not {"event", "censored"}.isdisjoint(table.columns)
@@ -121,7 +136,7 @@ class _Reader:
         name = row.cells.get("component")
         if name == "":
             raise self._table.error("is empty", row.line, "component")
-        return name and self._names.setdefault(_likeness(name), " ".join(name.split()))
+        return name and self._names[_likeness(name)]
 
     def record(self, row: Row, outcome: Outcome | None) -> Record:
         clock, error = self._clock, self._table.error
@@ -132,7 +147,7 @@ class _Reader:
             cause = f"ends at the age {end:g}, before watching began at {entry:g}"
             raise error(cause, row.line, "entry" if "entry" in row.cells else "")
         until = clock.age_at(row, "until")
-        if until is not None and end >= until + (clock.day or 0):
+        if until is not None and end > until and end >= until + (clock.day or 0):
             raise error(f"is later than {self._options.name('until')}", row.line)
         if high == 0:
             self._lines["at_once"].append(row.line)
@@ -225,9 +240,10 @@ class _Reader:
         if last_good is not None:
             return last_good
         age = self._clock.age_at(row, "until")
-        if age is None and "age" not in row.cells and self._clock.day:
+        if age is None and "age" not in row.cells and "installed" in row.cells:
             cause = "has no end, so it is still running; say when the log ends, as with "
-            raise self._table.error(cause + self._options.setting("until", "YYYY-MM-DD"), row.line)
+            end = "YYYY-MM-DD" if self._clock.day else "NUMBER"
+            raise self._table.error(cause + self._options.setting("until", end), row.line)
         if age is None or "age" in row.cells:
             raise self._table.error("is empty", row.line, self._end_column)
         if age < 0:
@@ -263,4 +279,7 @@ def _may_be_entries(table: Table, cells: list[str]) -> bool:
         numbers = [[float((x or "0").replace(",", ".")) for x in pair] for pair in pairs]
     except ValueError:
         return False
-    return any(x for x, _ in numbers) and all(0 <= x <= age for x, age in numbers)
+    is_numbering = [x for x, _ in numbers] == list(range(1, len(numbers) + 1))
+    return (
+        not is_numbering and any(x for x, _ in numbers) and all(0 <= x <= age for x, age in numbers)
+    )

@@ -114,4 +114,4 @@ def _note(title: str, meanings: dict[str, Outcome | None]) -> str:
 
 
 def _plain(text: str) -> str:
-    return fold(text.replace("_", " ") if text[:1] == "-" else re.sub("[-_]", " ", text))
+    return fold(text.replace("_", " ") if text[:1] == "-" else re.sub(r"[-_]|\.$", " ", text))

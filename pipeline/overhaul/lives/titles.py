@@ -16,7 +16,8 @@ _TITLES = {
         failure age, age at failure, age at removal, age at end, age at exit, exit age, end age,
         final age, survival time, service life, time in service, operating time, running time,
         run time, operating age, operating, running, run, service, flight, time to failure or
-        suspension, time to f or s, state end time, exit, exit time, observed time, futime""",
+        suspension, time to f or s, state end time, exit, exit time, observed time, futime,
+        age at end of observation, age at end of study""",
     "event": """event, events, failed, failure, fail, is failed, is failure, has failed, status,
         state, outcome, observed, event observed, event type, event indicator, failure flag,
         failure indicator, f/s, f or s, state f or s, failed or suspended, dead, died, broken,
@@ -27,7 +28,7 @@ _TITLES = {
         truncation, truncated, truncated at, truncation age, truncation time, left truncation,
         left truncated, left truncation age, left truncation time, trunc, start age, starting age,
         age at start, initial age, observed from, observed since, observation start,
-        start of observation, age at start of observation""",
+        start of observation, age at start of observation, age at start of study""",
     "last_good": """last good, last ok, last seen ok, last seen working, last working,
         last known good, last inspection, last inspected, previous inspection, lower, lower bound,
         lower limit, low, left, time lower, lower time, age lower, time left, interval start,
@@ -43,13 +44,14 @@ _TITLES = {
     "failure_date": "failure date, date failed, date of failure, failed on, fail date, failed date",
     "component": """component, component name, component type, part, part name, part type,
         equipment type, asset type, item type""",
-    "count": "count, quantity, qty, number of units, number in state, frequency",
+    "count": """count, quantity, qty, number of units, no of units, number in state, frequency,
+        freq, number of items""",
 }
 _VAGUE = {
-    "age": "t, " + ", ".join(COUNTERS),
+    "age": "t, odometer, " + ", ".join(COUNTERS),
     "event": "e, result, condition, reason, removal reason, reason for removal",
-    "component": "type, item, equipment, model, group, name",
-    "count": "n, units",
+    "component": "type, item, equipment, model, group, name, asset, machine",
+    "count": "n, units, number",
     "removed": "date",
 }
 # With dates these are plain. With numbers they may be ages, or readings of a meter.
@@ -60,7 +62,19 @@ _ENDS = {
     ),
 }
 _ABOUT_A_DATE = ("date", "on", "at", "of", "year")
-_TELLING = {"entry": ("entry", "trunc"), "event": ("cens", "susp", "fail", "event", "status")}
+_TELLING = {
+    "entry": ("entry", "trunc"),
+    "event": ("cens", "susp", "fail", "event", "status"),
+    "count": ("quantity", "qty", "weight", "anzahl", "nombre", "cantidad", "aantal"),
+}
+# As R and Stata name them.
+_TERSE = {"entry": ("t0", "time0"), "found_failed": ("t2", "time2")}
+_MAY_SAY = {
+    "entry": "when watching began",
+    "event": "which units failed",
+    "count": "how many units a row stands for",
+    "found_failed": "where an interval ends",
+}
 
 
 def _by_title(titles: dict[str, str]) -> dict[str, str]:
@@ -83,14 +97,21 @@ class LogTitles(Vocabulary):
         if ends := _ENDS.get(undated) or _ENDS.get(heading.name):
             return list(ends[:1] if has_dates or undated != heading.name or not cells else ends)
         role = _role_of(title)
+        has_serials = sample and all(len(x) == 5 and x.isdecimal() for x in sample)
+        if undated in ("failed", "failure") and ("year" in heading.words or has_serials):
+            return ["failure_date"]
         if role in ("age", "event") and has_dates and "fail" in heading.whole:
             return ["failure_date"]
         if role in ("age", "censored") and has_dates:
             return ["removed"]
         if heading.whole in ("type", "running", "inservice") and looks_like_outcomes(sample):
             return ["event" if heading.whole == "type" else "censored"]
-        if heading.whole in ("name", "item", "equipment", "n") and _are_labels(cells):
+        if heading.whole in ("name", "item", "equipment", "n", "number") and _are_labels(cells):
             return []
+        if heading.whole in ("asset", "machine") and (_are_labels(cells) or _has_digits(sample)):
+            return []  # tags of like units
+        if heading.whole == "number" and len(set(cells)) == len(cells) > 2:
+            return []  # serial numbers
         return [role] if role else []
 
     def is_vague(self, title: str) -> bool:
@@ -109,6 +130,10 @@ def _are_labels(cells: Sequence[str]) -> bool:
     if all(map(str.isdecimal, cells)):
         return len(cells) > 1 and list(cells) == [str(n) for n in range(1, len(cells) + 1)]
     return len(set(cells)) == len(cells)
+
+
+def _has_digits(cells: Sequence[str]) -> bool:
+    return any(map(str.isdigit, "".join(cells)))
 
 
 def _role_of(title: str) -> str | None:
@@ -130,17 +155,16 @@ def _is_measure(word: str) -> bool:
 
 
 def check_unused(table: Table) -> None:
-    """Refuse to leave out a column that may hold entry ages or suspensions."""
+    """Refuse to leave out a column that would change the fit if it were what it seems."""
     has_events = not {"event", "censored", "failure_date", "found_failed"}.isdisjoint(table.columns)
-    open_roles = ["entry"] * ("entry" not in table.columns) + ["event"] * (not has_events)
+    open_roles = [x for x in _MAY_SAY if not (has_events if x == "event" else x in table.columns)]
     for title, cells in table.unused.items():
         for role in open_roles if any(cells) else ():
             if _may_be(role, title, cells):
-                options, what = table.options, "which units failed"
+                options, what = table.options, _MAY_SAY[role]
                 ways = f"{options.column('event', title)} if yes is a failure, "
                 ways += f"{options.column('censored', title)} if yes is a suspension,"
-                if role == "entry":
-                    what, ways = "when watching began", options.column("entry", title)
+                ways = ways if role == "event" else options.column(role, title)
                 cause = f"{title!r} may say {what}; read it with {ways} or leave it out with "
                 raise table.error(cause + options.setting("ignore", title), table.header_line)
 
@@ -149,6 +173,12 @@ def _may_be(role: str, title: str, cells: list[str]) -> bool:
     name, filled = heading_of(title).name, [cell for cell in cells if cell]
     if role == "event" and looks_like_outcomes(filled):
         return True
+    if name in _TERSE.get(role, ()):
+        return True
+    if role == "count":
+        return name in _TELLING[role] and all(map(str.isdecimal, filled))
+    if role == "found_failed":
+        return False
     if role == "entry" and not all(
         cell[0].isdigit() or looks_like_date(cell) for cell in filled[:200]
     ):

@@ -39,8 +39,9 @@ _TITLES = {
     "count": "quantity, qty, copies, number of units, no of units",
     "life": "lifetime, failure log",
     "law": "distribution, dist, life distribution, failure distribution, life law",
-    "scale": "eta, η, characteristic life, weibull scale, weibull eta, scale parameter, life scale",
-    "shape": "beta, β, weibull shape, weibull beta, shape parameter, life shape",
+    "scale": """eta, η, characteristic life, weibull scale, weibull eta, weibull η,
+        scale parameter, life scale""",
+    "shape": "beta, β, weibull shape, weibull beta, weibull β, shape parameter, life shape",
     "location": "weibull location, location parameter, failure free time",
     "mean": """mtbf, mttf, mean life, mean lifetime, life mean, mean time to failure,
         mean time between failures""",
@@ -69,6 +70,11 @@ ROLES: dict[str, Kind] = {
     **_OF_COMPONENT,
     **{f"{task}_{key}": kind for task in _TASKS for key, kind in _OF_TASK.items()},
 }
+USUAL_ROLES = (
+    *("name", "count", "law", "scale", "shape", "mean", "sd", "rate", "mttr", "hidden"),
+    *(f"{task}_{key}" for task in ("corrective", "preventive") for key in ("cost", "time")),
+    "downtime_cost",
+)
 _TASK_KEY = re.compile(rf"tasks\.([^.]+)\.({'|'.join(_OF_TASK)})", re.IGNORECASE)
 _LIFE_KEY = re.compile(rf"life\.(\w+)\.({'|'.join(LIFE_PARAMETERS)})", re.IGNORECASE)
 

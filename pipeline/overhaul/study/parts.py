@@ -12,7 +12,7 @@ from overhaul.study.laws import Law
 from overhaul.study.merging import value_at
 from overhaul.study.part_titles import (
     LIFE_PARAMETERS,
-    ROLES,
+    USUAL_ROLES,
     PartTitles,
     is_remark,
     kind_of,
@@ -26,6 +26,7 @@ from overhaul.tables.table import Row, Table, read_table
 
 _NOTHING = ("", "-", "–", "—", "n/a")
 _LAWS = {law: law for law in Law.one_of[0]} | {"exp": "exponential", "gaussian": "normal"}
+_LAWS |= dict.fromkeys(("weibull2p", "2pweibull", "weibull3p", "3pweibull"), "weibull")
 _ONLY_WEIBULL = ("weibull", "beta", "eta", "β", "η", "characteristic")
 _POWERS = {"time": 1, "rate": -1, "price_per_time": -1}
 
@@ -65,7 +66,7 @@ def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
     table.refuse_totals()
     for title, cells in table.unused.items():
         if any(cells) and not is_remark(title):
-            raise table.unknown_column(title, [role.replace("_", " ") for role in ROLES])
+            raise table.unknown_column(title, [role.replace("_", " ") for role in USUAL_ROLES])
     if "name" not in table.columns:
         cause = f"has no column of names; say which it is with {options.column('name')}"
         raise table.error(cause, table.header_line)
@@ -73,9 +74,9 @@ def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
         raise table.error(f"has more than the limit of {limits.COMPONENTS:,} components")
     reader, parts = _Reader(table, time_unit), dict[str, Part]()
     for row in table.rows:
-        name = " ".join(row.cells["name"].split())
-        if not name or "." in name or "`" in name or not name.isprintable():
-            cause = f"{name!r} cannot be a name: it must be visible text without . or `"
+        name = " ".join(row.cells["name"].replace(".", "_").split())
+        if not name or "`" in name or not name.isprintable():
+            cause = f"{name!r} cannot be a name: it must be visible text without `"
             raise table.error(cause if name else "is empty", row.line, "name")
         if name in parts:
             cause = (
@@ -83,7 +84,10 @@ def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
             )
             raise table.error(cause, row.line, "name")
         parts[name] = reader.part(row)
-    return Parts(table, parts, table.warnings())
+    notes = reader.notes
+    if dotted := next((row.cells["name"] for row in table.rows if "." in row.cells["name"]), ""):
+        notes.append(f"a dot in a name becomes _, as in {dotted.replace('.', '_')!r}")
+    return Parts(table, parts, [*table.warnings(), *(f"{path.name}: {text}" for text in notes)])
 
 
 def _parameters(values: dict[str, Any]) -> set[str]:
@@ -99,6 +103,7 @@ class _Reader:
         self._paths = {role: path_of(role) for role in table.columns if role != "name"}
         for role in self._paths:
             self._check_title(role)
+        self.notes = self._check_multiples()
 
     def part(self, row: Row) -> Part:
         given = [role for role in self._paths if row.cells[role].lower() not in _NOTHING]
@@ -169,6 +174,10 @@ class _Reader:
             return table.truth(row, role)
         if kind == "word":
             return fold(text)
+        if kind.startswith("price") and text.endswith("-") and is_currency(text[:-1].strip()):
+            return 0  # as accounts write it
+        if kind == "time" and (hours := table.hours(row, role)) is not None:
+            return units.converted(hours, "hour", self._unit) if self._unit else f"{hours!r} hour"
         number, word = split_amount(text) or ("", "")
         if not number or (word and not (is_currency(word) or units.unit_named(word))):
             return text if units.is_duration(text) else self._unconverted(text, row, role)
@@ -181,11 +190,14 @@ class _Reader:
             return f"{amount!r} {units.unit_named(word)}"
         if kind in _POWERS and (unit := table.heading(role).unit):
             assert self._unit
-            amount = units.converted(amount, unit, self._unit, _POWERS[kind])
+            amount = units.converted(
+                amount * table.heading(role).factor, unit, self._unit, _POWERS[kind]
+            )
         return int(amount) if amount.is_integer() and abs(amount) < 1e15 else amount
 
     def _unconverted(self, value: Any, row: Row, role: str) -> Any:
-        if self._table.heading(role).unit not in (None, self._unit):
+        heading = self._table.heading(role)
+        if heading.unit not in (None, self._unit) or heading.factor != 1:
             cause = f"{row.cells[role][:60]!r} must be a number, to be converted from this unit"
             raise self._table.error(cause, row.line, role)
         return value
@@ -205,10 +217,28 @@ class _Reader:
             )
             if currency and not units.unit_named(currency):
                 self._same_currency("title", currency, table.header_line, role)
-        elif kind in _POWERS and heading.note and not heading.unit and not self._is_known(role):
+        elif (
+            kind in _POWERS
+            and heading.note
+            and (heading.has_odd_multiple or not heading.unit)
+            and not self._is_known(role)
+        ):
             cause = f"{heading.note!r} is neither a unit of time nor the study's time_unit"
         if cause:
             raise table.error(cause, table.header_line, role)
+
+    def _check_multiples(self) -> list[str]:
+        """Prices in thousands stay so, which is right only if all are."""
+        table = self._table
+        prices = [role for role in self._paths if kind_of(role).startswith("price")]
+        scaled = [role for role in prices if table.heading(role).has_odd_multiple]
+        if not scaled:
+            return []
+        note = table.heading(scaled[0]).note
+        for role in (role for role in prices if role not in scaled):
+            cause = f"does not say whether it is in {note}, as {table.columns[scaled[0]]!r} is"
+            raise table.error(cause, table.header_line, role)
+        return [f"prices stay in {note}, so the study's other prices must be too"]
 
     def _is_known(self, role: str) -> bool:
         """Whether the note beside a title is the study's own unit, or only another title."""

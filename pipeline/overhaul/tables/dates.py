@@ -5,15 +5,27 @@ import re
 from functools import lru_cache
 
 ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
+_MONTHS = (  # in English, German, French, Spanish and Dutch
+    "january januar jänner janvier enero januari",
+    "february februar février fevrier febrero februari",
+    "march märz maerz mrz mars marzo maart mrt",
+    "april avril abril",
+    "may mai mayo mei",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août aout agosto augustus",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre decembre diciembre",
 )
+_RUN_TOGETHER = re.compile(r"(\d\d?)([a-z]{3})(\d{4}|\d\d)\b:?")  # 14MAR2024
+_EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _DATE = re.compile(
     r"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\ )?
     (?: (?P<compact>(?:18|19|20)\d{6})
-      | (?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/.\ ])\ ?(?:of\ )?
-        (?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.,\ ]{1,3}(?P<c>\d{1,4})\.?
+      | (?P<a>\d{1,4}|[a-zäéû]{3,10})(?:st|nd|rd|th|er)?[-/.\ ]\ ?(?:of\ |de\ )?
+        (?P<b>\d{1,2}|[a-zäéû]{3,10})(?:st|nd|rd|th)?[-/.,\ ]{1,3}(?:de\ )?(?P<c>\d{1,4})\.?
     )
     (?:(?:,?\ |t)(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?
        \ ?(?P<half>[ap]m)?\ ?(?:z|utc|gmt|(?P<offset>[-+]\d\d):?(?P<offset_minutes>\d\d)?)?
@@ -27,7 +39,10 @@ _CENTURY_TURNS = 69  # as POSIX reads a year of two digits
 @lru_cache(maxsize=65536)
 def readings(text: str) -> dict[str, float]:
     """What it means in each order of day, month and year in which it is a date."""
-    found = _DATE.fullmatch(" ".join(text.lower().split())) if len(text) < 60 else None
+    if len(text) >= 60:
+        return {}
+    spaced = _EAST_ASIAN.sub(r"\1-\2-\3 ", _RUN_TOGETHER.sub(r"\1-\2-\3 ", text.lower()))
+    found = _DATE.fullmatch(" ".join(spaced.split()))
     if not found or (clock := _clock(found)) is None:
         return {}
     compact = found["compact"]
@@ -59,12 +74,12 @@ def date_text(day: float) -> str:
 
 
 def _day(year: str, month: str, day: str) -> int | None:
-    named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(month))
+    named = [n for n, names in enumerate(_MONTHS, 1) if f" {month}" in f" {names}"]
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     try:
         century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_TURNS else 2000
-        number = int(month) if month.isdecimal() else next(named, 0)
+        number = int(month) if month.isdecimal() else named[0] if len(named) == 1 else 0
         return datetime.date(century + int(year), number, int(day)).toordinal()
     except ValueError:
         return None

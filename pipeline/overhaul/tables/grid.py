@@ -1,5 +1,7 @@
 """Rows of text, before any header is known: a CSV file under one delimiter, or a sheet."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +11,7 @@ from overhaul.errors import StudyError
 Record = tuple[int, list[str]]
 """The number of a line or row that holds something, and its trimmed cells."""
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_FULL_WIDTH_NUMBER = re.compile("[\uff0b-\uff19]+")
 
 
 class StoredNumber(str):
@@ -51,4 +54,7 @@ def filled(rows: Iterable[Record]) -> Iterator[Record]:
 
 
 def _trimmed(cell: str) -> str:
-    return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+    if cell.isascii():
+        return cell.strip()
+    plain = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
+    return unicodedata.normalize("NFKC", plain) if _FULL_WIDTH_NUMBER.fullmatch(plain) else plain

@@ -12,6 +12,8 @@ from overhaul.tables.numbers import is_currency, is_number
 from overhaul.tables.options import TableOptions
 from overhaul.tables.workbook import is_workbook, workbook_grids
 
+_RULE = "-–—=:"  # a row of these alone is a drawn line, or says that no column has a unit
+
 
 @dataclass(frozen=True)
 class Found:
@@ -100,6 +102,7 @@ def _best_header(
         grid, (line, cells) = max(candidates, key=lambda candidate: len(candidate[1][1]))
         found = ", ".join(cells[:20])[:120]
         hint = f"name yours as with {options.column(vocabulary.roles[0])}"
+        hint = "add a line of titles" if all(map(is_number, cells)) else hint
         raise grid.error(
             f"expected a header with {vocabulary.expected}; found {found!r}; {hint}", line
         )
@@ -113,11 +116,12 @@ def _body(grid: Grid, header: Record) -> list[Record]:
             f"has more than the limit of {limits.TABLE_COLUMNS:,} columns", header_line
         )
     records = list(grid.records())
-    body = [record for record in records if record[0] > header_line]
+    above = [record for record in records if record[0] < header_line]
+    body = [x for x in records if x[0] > header_line and "".join(x[1]).strip(_RULE)]
     if not body:
         raise grid.error("has no rows under its header", header_line)
-    for line, cells in records[: len(records) - len(body)]:
-        if line < header_line and _is_like(cells, body[0][1]):
+    for line, cells in above:
+        if _is_like(cells, body[0][1]):
             raise grid.error(f"has values above the header on {grid.row(header_line)}", line)
     for line, cells in body:
         if len(cells) > len(titles):
@@ -142,8 +146,13 @@ def _with_units(header: Record, body: list[Record]) -> tuple[Record, list[Record
     )
     if not any(notes) or not all(are_units):
         return header, body
-    titles = [f"{x} ({note})" if note else x for x, note in zip(header[1], notes, strict=True)]
-    return (header[0], titles), body[1:]
+    return (header[0], list(map(_with_unit, header[1], notes))), body[1:]
+
+
+def _with_unit(title: str, note: str) -> str:
+    own = heading_of(title)
+    is_said = own.note == note or (own.unit and own.unit == heading_of(f"({note})").unit)
+    return title if is_said or not note else f"{title} ({note})"
 
 
 def _is_like(cells: list[str], values: list[str]) -> bool:

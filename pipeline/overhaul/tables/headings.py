@@ -3,15 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from overhaul.tables.rates import scaled_rate
 from overhaul.units import unit_named
 
 _NOTE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST_TITLE = 200
 _BEFORE_A_UNIT = ("in", "per")
 _OF_A_UNIT = {"in", "operating", "running", "calendar"}
+_MULTIPLE = re.compile(r"\d|%|\b(k|thousands?|millions?|billions?|mio)\b|\b[km][$€£]|[$€£][km]\b")
 
 
 def fold(text: str) -> str:
@@ -32,6 +34,15 @@ class Heading:
     unit: str | None = None
     is_rate: bool = False
     """Whether it is `per` that unit."""
+    factor: float = 1.0
+    """What a rate's cells are multiples of, as under `per million hours`."""
+
+    @property
+    def has_odd_multiple(self) -> bool:
+        """As `hours (x 1000)` and `cost (k€)` have."""
+        note = self.note.lower().removeprefix("1")
+        is_plain_rate = self.is_rate and note.lstrip().startswith(("/", "per"))
+        return bool(_MULTIPLE.search(note if is_plain_rate else self.note.lower()))
 
     @property
     def whole(self) -> str:
@@ -41,6 +52,9 @@ class Heading:
 @lru_cache(maxsize=4096)
 def heading_of(title: str) -> Heading:
     title = title[:_LONGEST_TITLE]
+    if rate := scaled_rate(title):
+        rest, unit, factor = rate
+        return replace(heading_of(rest), unit=unit, is_rate=True, factor=factor)
     note = " ".join(_NOTE.findall(title)).strip()
     words, noted = _words(_NOTE.sub(" ", title)), _words(note)
     ends_in_unit = len(words) > 1 and unit_named(words[-1])
@@ -48,7 +62,7 @@ def heading_of(title: str) -> Heading:
     is_rate = noted[-2:-1] == ("per",)
     if noted and unit_named(noted[-1]) and (is_rate or _OF_A_UNIT.issuperset(noted[:-1])):
         return Heading(words, name, note, unit_named(noted[-1]), is_rate)
-    if any(map(str.isdigit, note)):  # such as `hours (x 1000)`
+    if _MULTIPLE.search(note.lower()):
         return Heading(words, name, note)
     if ends_in_unit:
         return Heading(words, name, note, unit_named(words[-1]), words[-2] == "per")

@@ -19,10 +19,11 @@ TRUTHS = {
     **dict.fromkeys(("1", "1.0", "1,0", "1.00", "1,00", "yes", "y", "true", "t", "x"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "0.00", "0,00", "no", "n", "false", "f"), False),
     # As spreadsheets in German, French, Spanish and Dutch write them.
-    **dict.fromkeys(("wahr", "ja", "vrai", "oui", "verdadero", "sí", "waar"), True),
+    **dict.fromkeys(("wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "waar"), True),
     **dict.fromkeys(("falsch", "nein", "faux", "non", "falso", "onwaar", "nee"), False),
 }
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
+_CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
 _GARBLED = re.compile("[\x80-\xff]{3}|¨[\xa1-\xff]")  # another code page, as Latin
 
 
@@ -75,18 +76,28 @@ class Table:
         number, word = split_amount(text) or (text, "")
         if unit := units.unit_named(word):
             return self.number(row, column, number), unit
+        if (hours := self.hours(row, column)) is not None:
+            return hours, "hour"
         if units.is_duration(text) and units.power_of(text) == 1:
             return units.value_of(text, unit := units.unit_of(text)), unit
         return self.number(row, column), None
+
+    def hours(self, row: Row, column: str) -> float | None:
+        """Of a cell such as `1234:30`. Under a title in minutes, that would mean something else."""
+        found = _CLOCK.fullmatch(row.cells[column])
+        if not found or (not found[3] and self.heading(column).unit not in (None, "hour")):
+            return None
+        return (3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)) / 3600
 
     def in_time_unit(self, row: Row, column: str, time_unit: str) -> float:
         """A number, converted if it or its column has a unit of time."""
         amount, unit = self.duration(row, column)
         heading = self.heading(column)
-        if not heading.unit and any(map(str.isdigit, heading.note)):
+        if heading.has_odd_multiple:
             raise self.error(f"{heading.note!r} is no unit of time", self.header_line, column)
         power = -1 if heading.is_rate and not unit else 1
-        if not (unit := unit or (heading.unit if heading.note else None)):
+        amount *= 1 if unit else heading.factor
+        if not (unit := unit or (heading.unit if heading.note or heading.factor != 1 else None)):
             return amount
         if not (wanted := units.unit_named(time_unit)):
             raise self.error(f"is in {unit}s, {units.needs_unit(time_unit)}", row.line, column)
