@@ -17,12 +17,13 @@ from overhaul.errors import OverhaulError, StudyError, unknown
 Place = str | os.PathLike[str]
 
 _SCHEME = r"[A-Za-z][A-Za-z0-9+.-]+"  # one letter is a Windows drive
-# A secret key may hold slashes, where host:22/a@b holds a port and a path.
-_LOGIN = r"(?:[^\s/:@?]*:(?!\d+/)[^\s?]*|[^\s/:@?]+)@"
+# A secret key may hold slashes, where host:22/a@b holds a port and a path. S3 has no port.
+_LOGIN = r"(?:(?:(?<=3://)|(?<=3a://)|(?![^\s/:@?]*:\d+/))[^\s/:@?]*:[^\s?]*|[^\s/:@?]+)@"
 _URL = re.compile(rf"({_SCHEME})://({_LOGIN})?([^?]*)(?:\?(.*))?", re.DOTALL)
 _URL_IN_TEXT = re.compile(rf"({_SCHEME})://({_LOGIN})?([^\s?'\"]*)(\?[^\s'\"]*)?")
 _AZURE = ("abfs", "abfss", "az")  # where container@account is the address
 _S3 = ("s3", "s3a")
+_FOR_S3 = "in Overhaul's folder, pip install '.[s3]' or scripts/install s3"
 _READ_ONLY = ("http", "https", "github", "git", "gist", "data", "zip", "tar", "reference")
 _CREDENTIAL = re.compile("key|secret|token|password|sig|credential|connection_string", re.I)
 _SHORTEST_CREDENTIAL = 4  # hiding a shorter one would garble the message, and so give it away
@@ -93,7 +94,7 @@ def _remote(scheme: str, login: str, address: str, query: str, key: str) -> Path
     try:
         fsspec.get_filesystem_class(scheme)
     except ImportError as error:
-        advice = "pip install 'overhaul[s3]'" if scheme in _S3 else error
+        advice = _FOR_S3 if scheme in _S3 else error
         raise StudyError(f"{scheme}:// needs another package: {advice}", key) from None
     # A listing kept from earlier would hide what another process has written since.
     options: dict[str, Any] = {"use_listings_cache": False} if scheme not in ("ssh", "sftp") else {}

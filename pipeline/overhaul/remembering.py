@@ -1,133 +1,94 @@
-"""The answer of a large run that has finished, kept so that running it again need not refit.
+"""The result of a large run that has finished, kept so that running it again need not refit.
 
 It is a cache beside the dataset, and no part of the format. It counts only while the study, the
-program, the dataset and the files written are all as they were.
+program and every byte that the run stored or wrote are as they were.
 """
 
 import hashlib
-import importlib
 import json
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
+from importlib.metadata import version
 
-import numpy as np
-
-from overhaul import provenance
-from overhaul.baseline import FOLDER
-from overhaul.dataset.archive import Archive
-from overhaul.dataset.estimates import Estimate
+from overhaul import baseline, provenance
 from overhaul.dataset.folder import folder_at
-from overhaul.dataset.mending import DAMAGED, damage_in
+from overhaul.dataset.mending import DAMAGED
 from overhaul.dataset.presence import last_sign
 from overhaul.errors import OverhaulError
-from overhaul.locations import is_remote, reaching
+from overhaul.execute.stamps import code_digest
+from overhaul.locations import reaching
 from overhaul.outfile import write_whole
 from overhaul.results import Replications, Result
+from overhaul.results.packing import packed, unpacked
 from overhaul.running import Run
 from overhaul.sampling import formulas_of
 
-_FEWEST_POINTS = 2_000  # with fewer, fitting again takes little longer than starting up
+_FEWEST_POINTS = 2_000  # with fewer, fitting again is quick
+_SUFFIX = "answer"
+# Mending counts replications that no search used, and a baseline that failed is tried again.
+_PASSING_TROUBLE = (DAMAGED, "there is no saving to report")
 
 
 def remember(job: Run, result: Result) -> Result:
-    if len(job.brief.design) >= _FEWEST_POINTS:
-        used = result.replications
-        as_rerun = replace(
-            result,
-            replications=Replications(new=0, reused=used.new + used.reused),
-            warnings=[text for text in result.warnings if text not in job.warnings],
-            _opening=None,
-        )
-        with suppress(OverhaulError, OSError, TypeError), reaching(job.path):
-            archive = Archive.load(folder_at(job.path))
-            is_mended = any(text.startswith(DAMAGED) for text in result.warnings)
-            # Mending counts replications that no search used, and a failed point is tried again.
-            if not is_mended and not archive.attrs.get("failures"):
-                memory = {"key": _key(job, archive), "result": _packed(as_rerun, job.path)}
-                write_whole(archive.folder.beside("answer"), json.dumps(memory))
+    is_troubled = any(text.startswith(_PASSING_TROUBLE) for text in result.warnings)
+    if len(job.brief.design) < _FEWEST_POINTS or is_troubled or job.runner.has_failures:
+        return result
+    used, passing = result.replications, [*job.warnings, *job.runner.warnings]
+    as_rerun = replace(
+        result,
+        replications=Replications(new=0, reused=used.new + used.reused),
+        warnings=[text for text in result.warnings if text not in passing],
+        _opening=None,
+    )
+    # No run fails for want of it.
+    with suppress(OverhaulError, OSError, TypeError), reaching(job.path):
+        content = packed(as_rerun)
+        memory = {"key": _key(job, result, content), "result": content}
+        write_whole(folder_at(job.path).beside(_SUFFIX), json.dumps(memory))
     return result
 
 
 def recall(job: Run) -> Result | None:
     if len(job.brief.design) < _FEWEST_POINTS:
         return None
+    from overhaul.dataset.archive import Archive
     from overhaul.report.opening import opening_of
 
-    faults = (OverhaulError, OSError, ValueError, LookupError, TypeError, AttributeError)
-    with suppress(*faults), reaching(job.path):
-        archive = Archive.load(folder_at(job.path))
-        memory = json.loads(archive.folder.beside("answer").read_bytes())
-        if memory["key"] != _key(job, archive) or last_sign(archive.folder):
+    folder = folder_at(job.path)
+    garbled = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+    with suppress(OverhaulError, OSError, *garbled), reaching(job.path):
+        memory = json.loads(folder.beside(_SUFFIX).read_bytes())
+        result = unpacked(memory["result"], job.path.parent)
+        if last_sign(folder) or memory["key"] != _key(job, result, memory["result"]):
             return None
-        result: Result = _unpacked(memory["result"], job.path)
-        others = [Archive.load(folder_at(x)) for x in (job.path.parent / FOLDER).glob("*.zarr")]
-        if any(any(damage_in(each)) for each in (archive, *others)):
-            return None
-        warnings = [*result.warnings, *provenance.version_warnings(archive.attrs)]
-        return replace(result, warnings=warnings, _opening=opening_of(job.goal, result))
+        noticed = [*job.runner.warnings, *provenance.version_warnings(Archive.load(folder).attrs)]
+        result = replace(result, warnings=[*result.warnings, *noticed])
+        return replace(result, _opening=opening_of(job.goal, result))
     return None
 
 
-def _key(job: Run, archive: Archive) -> str:
-    problem, package = job.goal.problem, Path(__file__).parent
-    settings = [provenance.recipe(problem), provenance.versions(), problem.warnings]
-    state = [archive.attrs, archive.arrays, str(job.path), job.brief.design]
-    digest = hashlib.sha256(json.dumps([settings, state]).encode())
-    digest.update(formulas_of(job.goal).encoded())  # prices may come from files
-    for file in sorted(package.rglob("*")):
-        if file.suffix in (".py", ".html", ".js", ".css"):
-            digest.update(file.read_bytes())
+def _key(job: Run, result: Result, content: object) -> str:
+    digest = hashlib.sha256(json.dumps(content).encode())
+    for part in (*_inputs(job), *_outputs(job, result)):
+        digest.update(hashlib.sha256(part).digest())
     return digest.hexdigest()
 
 
-def _packed(value: Any, dataset: Path) -> Any:
-    """JSON data, in which a list starts with the kind of thing that it stands for."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or type(value) in (bool, int, float, str):
-        return value
-    if isinstance(value, np.ndarray):
-        return ["array", value.tolist()]
-    if isinstance(value, Path) or is_remote(value):
-        return ["dataset"] if value == dataset else ["file", value.name, _digest(value)]
-    if type(value) in (list, tuple, dict):
-        items = value.items() if isinstance(value, dict) else value
-        return [type(value).__name__, *(_packed(item, dataset) for item in items)]
-    if is_dataclass(value) and _is_result(kind := type(value)):
-        own = {field.name: getattr(value, field.name) for field in fields(value) if field.init}
-        return [f"{kind.__module__}:{kind.__name__}", _packed(own, dataset)]
-    raise TypeError(f"{type(value).__name__} cannot be kept")
+def _inputs(job: Run) -> Iterator[bytes]:
+    from overhaul.report.repeating import command_of
+
+    problem = job.goal.problem
+    study = [provenance.recipe(problem), command_of("run", problem.given), problem.warnings]
+    program = [provenance.versions(), version("pymoo"), code_digest(".")]
+    yield json.dumps([study, program]).encode()
+    # The model, the prices and the design may each come from a file that the study only names.
+    yield json.dumps([problem.physics, job.brief.design]).encode()
+    yield formulas_of(job.goal).encoded()
 
 
-def _unpacked(packed: Any, dataset: Path) -> Any:
-    match packed:
-        case ["array", values]:
-            return np.array(values)
-        case ["dataset"]:
-            return dataset
-        case ["file", name, digest]:
-            if _digest(dataset.with_name(name)) != digest:
-                raise ValueError(f"{name} has changed")
-            return dataset.with_name(name)
-        case ["list" | "tuple" | "dict" as container, *items]:
-            build: Any = {"list": list, "tuple": tuple, "dict": dict}[container]
-            return build(_unpacked(item, dataset) for item in items)
-        case [name, own]:
-            module, _, kind = name.partition(":")
-            if module == Estimate.__module__ or module.startswith(Result.__module__):
-                built = getattr(importlib.import_module(module), kind)
-                if _is_result(built):
-                    return built(**_unpacked(own, dataset))
-            raise TypeError(f"{name} is no part of a result")
-    return packed
-
-
-def _is_result(kind: Any) -> bool:
-    is_ours = kind is Estimate or kind.__module__.startswith(Result.__module__)
-    return is_ours and is_dataclass(kind)
-
-
-def _digest(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()
+def _outputs(job: Run, result: Result) -> Iterator[bytes]:
+    for dataset in (job.path, *sorted((job.path.parent / baseline.FOLDER).glob("*.zarr"))):
+        yield folder_at(dataset).digest()
+    for file in (result.report, *result.equation_files.values()):
+        yield file.read_bytes()

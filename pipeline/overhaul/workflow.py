@@ -7,24 +7,21 @@ study's cluster.
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from overhaul import findings, provenance, storing
-from overhaul.analysis.sensitivity import sensitivity_of
-from overhaul.analysis.survey import design_if_any, survey_stored
-from overhaul.analysis.uncertainty import Movement, widened
+from overhaul.analysis.uncertainty import Movement
 from overhaul.baseline import Yardstick
+from overhaul.concluding import Measurement
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
-from overhaul.execute.preview import for_a_check, preview
+from overhaul.execute.preview import for_a_check, preview, without_secrets
 from overhaul.execute.progress import Progress
 from overhaul.execute.runner import Runner
-from overhaul.fronts import front_brief
-from overhaul.gathering import gather
 from overhaul.optimise.asking import Meter
 from overhaul.optimise.confirmation import measure
 from overhaul.optimise.plan import Plan
@@ -34,9 +31,9 @@ from overhaul.problem.problem import Problem, reading
 from overhaul.problem.settings import Settings
 from overhaul.problem.strategy import broken_relations, check_design, first_design
 from overhaul.remembering import recall, remember
-from overhaul.results import Checked, Evaluation, Replications, Result
-from overhaul.running import Run, distributions_at, everything_at, goal_of, result_of, sampler_of
-from overhaul.sampling import MemoryCache, Sampler
+from overhaul.results import Checked, Evaluation, Result
+from overhaul.running import Run, conclude_stored, goal_of, sampler_of
+from overhaul.sampling import MemoryCache
 from overhaul.space import Bits, Choice, Range
 from overhaul.study.composition import Source
 
@@ -71,9 +68,6 @@ def optimise(
     """Fit and optimise on what `run` has stored, with new prices, objective or constraints."""
     with reading(study, overrides, at) as problem:
         from overhaul.dataset.store import Store, stored_counters
-        from overhaul.optimise.direct.stored import best_stored
-        from overhaul.optimise.front.stored import stored_front
-        from overhaul.optimise.stored import search_stored
 
         folder = provenance.output_folder(problem, out)
         path = dataset_path(folder, problem.physics)
@@ -84,32 +78,9 @@ def optimise(
         if problem.space.size == 1:
             raise StudyError("there is nothing to optimise without a variable", "variables")
         goal = Goal(problem, problem.simulator.counters or counters)
-        brief, meter = brief_of(goal, []), Meter(None)
-        designed = replace(brief, design=design_if_any(problem))
         with Store.open(path, storing.layout_of(goal), write=False) as store:
-            held = storing.searched_points(problem, store)
-            if brief.inverse and brief.inverse.per_history:
-                raise StudyError(
-                    "needs 'run', which reuses what is stored", "objective.per_history"
-                )
-            searching = best_stored if brief.is_direct or brief.loop else search_stored
-            if goal.has_front:
-                asking = stored_front(front_brief(goal, brief), meter, held)
-            elif goal.is_survey:
-                asking = survey_stored(designed, meter, held)
-            else:
-                asking = searching(brief, meter, held)
-            finding = Sampler(goal, store, None).serve(asking)
-            sensitivity = sensitivity_of(Sampler(goal, store, None), designed, finding, held)
-            movement = Movement(Sampler(goal, store, None), finding, None, SEARCH)
-            movement.seek_best(brief, held)
-            analyses = sensitivity, movement.result()
-            warnings = provenance.version_warnings(store.attrs)
-            evidence = gather(store, Sampler(goal, store, None), finding)
-        used = Replications(new=0, reused=meter.spent)
-        return result_of(
-            goal, finding, None, {}, used, path, "optimise.html", warnings, evidence, *analyses
-        )
+            conclusion = conclude_stored(store, goal)
+        return conclusion.written(path, "optimise.html")
 
 
 def evaluate(
@@ -130,10 +101,8 @@ def evaluate(
         effort = brief_of(goal, [point]).effort
         sampler = sampler_of(goal, MemoryCache(), runner, trial)
         finding = sampler.serve(measure(Meter(effort.budget), point, effort, SEARCH))
-        sampler.require(point)
-        observed = sampler.answer(everything_at(goal, finding, SEARCH))
-        observed = widened(sampler, finding, observed, SEARCH)
-        estimates = findings.estimates_of(goal, observed)
+        measured = Measurement.of(sampler, finding, SEARCH)
+        estimates = findings.estimates_of(goal, measured.observed)
         measures = findings.scalars_of(goal, estimates)
         replications = replications_in(finding.confirmation_batches)
         broken = [
@@ -145,11 +114,11 @@ def evaluate(
             point=point,
             replications=replications,
             measures=measures,
-            distributions=distributions_at(sampler, finding, SEARCH),
+            distributions=measured.distributions,
             curves=findings.curves_of(goal, estimates),
             units=findings.units_of(goal),
             warnings=[*problem.warnings, *broken, *finding.warnings, *noticed, *runner.warnings],
-            uncertainty=Movement(sampler, finding, observed, SEARCH).result(),
+            uncertainty=Movement(sampler, finding, measured.observed, SEARCH).result(),
             _headline=headline(goal),
         )
 
@@ -174,7 +143,7 @@ def check(study: Source, overrides: Sequence[str] = (), *, at: Settings | None =
             objective=goal.statement,
             constraints=[*problem.relations, *(c.text for c in goal.constraints)],
             design=design,
-            study=problem.content,
+            study=without_secrets(problem.content),
             warnings=[*problem.warnings, *goal.warnings, *yardstick.warnings, *noticed],
             job_script=job_script,
         )

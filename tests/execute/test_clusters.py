@@ -11,6 +11,7 @@ from dataset.small_store import files
 from execute.small_studies import SERIAL, calls, engine_study, function_study
 from overhaul.dataset.batches import covering
 from overhaul.execute import runner
+from overhaul.execute.backlog import Backlog
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.execute.tasks import TASK_SECONDS, Outcome, Pace, size_of
 
@@ -74,3 +75,12 @@ def test_tasks_cover_the_work_in_order_and_stay_short(per_call, per_replication)
         pace.record(Outcome([(piece, Sums((), None)) for piece in task], seconds))
         done += batches
     assert done == [(piece.point, batch) for piece in pieces for batch in piece.batches]
+
+
+def test_a_fixed_cost_of_each_piece_does_not_shrink_tasks_to_single_batches():
+    backlog, tasks = Backlog([Piece({}, 1, 0, range(covering(20_000)))], Pace(calls=256)), 0
+    while backlog:
+        pieces, tasks = backlog.take().pieces, tasks + 1
+        seconds = 0.002 * min(size_of(pieces), 256) + 1e-5 * size_of(pieces)
+        backlog.pace.record(Outcome([(piece, Sums((), None)) for piece in pieces], seconds))
+    assert tasks < 15

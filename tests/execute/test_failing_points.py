@@ -1,5 +1,7 @@
 """A point that fails is tried again, recorded, and then stops the run or is left out of it."""
 
+import json
+
 import pytest
 import xarray
 
@@ -55,6 +57,16 @@ def test_going_on_leaves_the_points_out_and_stores_the_same_on_any_cluster(tmp_p
     assert files(threads.dataset_path) == files(serial.dataset_path)
 
 
+def test_credentials_in_a_function_s_error_are_neither_stored_nor_reported(tmp_path):
+    raising = "if x == 3: raise OSError('no https://me:s3cr3t@example.org/a, password=s3cr3t')"
+    result = overhaul.run(
+        function_study(tmp_path, raising), [*SERIAL, GOING_ON], out=tmp_path / "o"
+    )
+    assert "https://example.org/a" in failures_in(tmp_path / "o")[0]["error"]
+    written = [json.dumps(result.as_dict()).encode(), *files(tmp_path / "o").values()]
+    assert not any(b"s3cr3t" in content for content in written)
+
+
 def test_a_point_that_fails_is_never_the_answer(tmp_path):
     study = function_study(tmp_path, "if 1.2 < x < 1.8: 1 / 0")
     result = overhaul.run(study, [*SERIAL, GOING_ON], out=tmp_path)
@@ -64,12 +76,12 @@ def test_a_point_that_fails_is_never_the_answer(tmp_path):
 
 
 def test_going_on_past_a_fault_of_the_engine(tmp_path):
-    busy = "simulation.max_events=170"  # too few for the shortest interval alone
+    busy = "simulation.max_events=170"  # too few for the shortest intervals alone
     with pytest.raises(StudyError, match=r"at T = 20"):
         overhaul.run(engine_study(), [*SERIAL, busy], out=tmp_path)
     result = overhaul.run(engine_study(), [*SERIAL, busy, GOING_ON], out=tmp_path)
-    assert [failure["point"] for failure in failures_in(tmp_path)] == [{"T": 20}]
-    assert result.optimum.point["T"] > 20
+    failed = [failure["point"]["T"] for failure in failures_in(tmp_path)]
+    assert 20 == failed[0] <= max(failed) < min(30, result.optimum.point["T"])
 
 
 @pytest.mark.parametrize("fails", ["True", "noise[0] > 1"])

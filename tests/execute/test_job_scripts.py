@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -12,6 +13,7 @@ import yaml
 import overhaul
 from execute.small_studies import engine_study, function_study
 from overhaul import StudyError
+from overhaul.commands.resuming import after_interruption
 from overhaul.execute.clusters import kubernetes
 from overhaul.execute.clusters.queues import Queue, retire_after
 from overhaul.execute.clusters.script import Invitation
@@ -92,6 +94,30 @@ def test_paths_stay_text_and_the_key_stays_off_the_command_line(tmp_path):
     assert "key" not in arguments
     assert json.loads(orders)["key"] == "the\nkey"
     assert list(tmp_path.iterdir()) == [odd]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "export AWS_SECRET_ACCESS_KEY=s3cr3t",
+        "PGPASSWORD='a s3cr3t' psql",
+        "export INDEX=https://me:s3cr3t@example.org/x",
+        "login --api-key s3cr3t",
+    ],
+)
+def test_check_shows_no_secret_of_the_setup(line):
+    assert "s3cr3t" not in json.dumps(checked("slurm", setup=[line]).as_dict())
+
+
+def test_the_command_that_resumes_keeps_all_but_secrets(monkeypatch):
+    kept = ["cluster.tls_key=a.pem", "cluster.ssh_options=-oStrictHostKeyChecking=yes"]
+    monkeypatch.setattr(sys, "argv", ["prog", "run", "a b.yaml", *kept])
+    message, command = after_interruption().splitlines()
+    assert shlex.split(command) == sys.argv and "credentials" not in message
+    sys.argv += ["+cluster.setup=TOKEN=s3cr3t", "--out=s3://id:1/s3cr3t@bucket/x"]
+    message, command = after_interruption().splitlines()
+    assert shlex.split(command)[-2:] == ["+cluster.setup=TOKEN=***", "--out=s3://bucket/x"]
+    assert "put the credentials back" in message
 
 
 @pytest.mark.parametrize("kind", ANSWERS)
@@ -199,8 +225,10 @@ def test_what_is_not_installed_is_named(tmp_path, monkeypatch):
         overhaul.run(study, ["cluster=slurm"], out=tmp_path)
 
 
-def test_a_worker_that_sees_other_files_of_the_same_names_uses_those_it_was_sent(tmp_path):
-    study = function_study(tmp_path / "a", "from parts import z; result['z'] = 0 * noise + z.Z")
+@pytest.mark.parametrize("k", [1, {"uniform": {"low": 1, "high": 2}}], ids=["known", "uncertain"])
+def test_a_worker_that_sees_other_files_of_the_same_names_uses_those_it_was_sent(tmp_path, k):
+    extra = "from parts import z; result['z'] = 0 * noise + z.Z"
+    study = function_study(tmp_path / "a", extra, parameters={"k": k})
     study.with_name("parts").mkdir()
     helper = study.with_name("parts") / "z.py"
     helper.write_text("Z = 1")
@@ -211,4 +239,4 @@ def test_a_worker_that_sees_other_files_of_the_same_names_uses_those_it_was_sent
                 parcel_of(problem.simulator, [pattern])
     helper.write_text("Z = 2")
     sums = unpacked(parcel, tmp_path).simulate(Piece({"x": 1}, 1, 0, range(1)))
-    assert sums.values[0, sums.counters.index("z")] == 1
+    assert sums.values[0, 1] == 1

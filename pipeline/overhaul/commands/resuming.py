@@ -11,16 +11,21 @@ _RESUMABLE = ("run", "compare")
 
 
 def after_interruption() -> str:
-    from overhaul.study.cluster import concealed
-
     arguments = sys.argv[1:]
     if not arguments or arguments[0] not in _RESUMABLE:
         return "Interrupted."
-    shown = [without_credentials(word) for word in arguments]
-    shown = [concealed(word) if "cluster" in word.partition("=")[0] else word for word in shown]
+    shown = list(map(_without_secrets, arguments))
     how = "To resume" if shown == arguments else "To resume, put the credentials back and"
     command = shlex.join([*_program(), *shown])
     return f"Interrupted. Finished work is saved. {how} run this in the same folder:\n{command}"
+
+
+def _without_secrets(word: str) -> str:
+    from overhaul.study.cluster import concealed
+
+    key, equals, value = word.partition("=")
+    is_of_cluster = key.lstrip("+").partition(".")[0] == "cluster"
+    return key + equals + concealed(value) if is_of_cluster else without_credentials(word)
 
 
 def _program() -> list[str]:

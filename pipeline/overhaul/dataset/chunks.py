@@ -11,13 +11,12 @@ import numpy as np
 from numcodecs import CRC32C, VLenUTF8, Zstd
 from numpy.typing import NDArray
 
-from overhaul.dataset.folder import Folder
+from overhaul.dataset.folder import FILES_AT_ONCE, Folder
 from overhaul.dataset.schema import RESULTS, SPARE, Document, is_label
 from overhaul.errors import OverhaulError
 
 MISSING, CORRUPT = "is missing", "is truncated or corrupt"
 _CHECKSUM, _COMPRESSION = CRC32C(location="end"), Zstd(level=1, checksum=False)
-_CHUNKS_AT_ONCE = 64
 
 
 class DamagedDatasetError(OverhaulError):
@@ -126,8 +125,8 @@ class Bands:
     ) -> Iterator[tuple[int, int, bytes | None]]:
         bands = range(start // self.height, math.ceil(stop / self.height)) if start < stop else ()
         places = [(band, part) for band in bands for part in range(self._across)]
-        for first in range(0, len(places), _CHUNKS_AT_ONCE):
-            some = places[first : first + _CHUNKS_AT_ONCE]
+        for first in range(0, len(places), FILES_AT_ONCE):
+            some = places[first : first + FILES_AT_ONCE]
             contents = self._folder.read_all([self._key(*place, copy) for place in some])
             for place, content in zip(some, contents, strict=True):
                 yield *place, content

@@ -1,6 +1,7 @@
 """A dataset as files. Nothing else in the store knows where they are."""
 
 import errno
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -11,6 +12,7 @@ from overhaul.errors import OverhaulError, StudyError
 from overhaul.locations import is_remote
 
 UNFINISHED = ".partial"
+FILES_AT_ONCE = 64
 
 
 class Folder(ABC):
@@ -27,6 +29,10 @@ class Folder(ABC):
         """For reading."""
 
     @abstractmethod
+    def keys(self) -> list[str]:
+        """Of every file."""
+
+    @abstractmethod
     def read_all(self, keys: Sequence[str]) -> list[bytes | None]:
         """None for a file that is not there."""
 
@@ -37,9 +43,6 @@ class Folder(ABC):
     @abstractmethod
     def remove(self, key: str) -> None:
         """A file or a folder, if it is there."""
-
-    @abstractmethod
-    def remove_unfinished(self) -> None: ...
 
     @abstractmethod
     def locked(self) -> AbstractContextManager[None]:
@@ -62,6 +65,21 @@ class Folder(ABC):
 
     def write(self, key: str, content: bytes) -> None:
         self.write_all({key: content})
+
+    def remove_unfinished(self) -> None:
+        for key in [key for key in self.keys() if key.endswith(UNFINISHED)]:
+            self.remove(key)
+
+    def digest(self) -> bytes:
+        """Of the name and content of every file."""
+        keys, digest = sorted(self.keys()), hashlib.sha256()
+        for first in range(0, len(keys), FILES_AT_ONCE):
+            some = keys[first : first + FILES_AT_ONCE]
+            for key, content in zip(some, self.read_all(some), strict=True):
+                digest.update(
+                    key.encode(errors="replace") + hashlib.sha256(content or b"").digest()
+                )
+        return digest.digest()
 
     def beside(self, suffix: str) -> Path:
         return self.path.with_name(f".{self.path.name}.{suffix}")

@@ -1,4 +1,4 @@
-"""Letting a write finish before Ctrl-C takes effect."""
+"""Letting a step finish before Ctrl-C takes effect."""
 
 import signal
 import threading
@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 def interrupts_deferred() -> Iterator[None]:
     """Run Python's handlers of SIGINT and SIGTERM after the block instead of inside it.
 
-    zarr writes on a thread of its own. A write abandoned there could land after the flush on exit,
-    and take committed rows away again.
+    A commit cut short would leave the store's memory at odds with its files, and a cluster that is
+    half started or half closed would leave jobs behind.
     """
     received: list[int] = []
     try:

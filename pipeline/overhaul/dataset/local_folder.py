@@ -29,6 +29,10 @@ class LocalFolder(Folder):
 
         return LocalStore(self.path, read_only=True)
 
+    def keys(self) -> list[str]:
+        files = (file for file in self.path.rglob("*") if file.is_file())
+        return [file.relative_to(self.path).as_posix() for file in files]
+
     def read_all(self, keys: Sequence[str]) -> list[bytes | None]:
         return [_content(self.path / key) for key in keys]
 
@@ -44,10 +48,6 @@ class LocalFolder(Folder):
             shutil.rmtree(self.path / key)
         else:
             (self.path / key).unlink(missing_ok=True)
-
-    def remove_unfinished(self) -> None:
-        for leftover in list(self.path.rglob("*" + UNFINISHED)):
-            leftover.unlink()
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -44,6 +44,11 @@ class RemoteFolder(Folder):
         with reaching(self.path):
             return FsspecStore.from_mapper(self._fs.get_mapper(_key(self.path)), read_only=True)
 
+    def keys(self) -> list[str]:
+        with reaching(self.path):
+            found = self._fs.find(_key(self.path))
+        return [file.partition(f"{_key(self.path).strip('/')}/")[2] for file in found]
+
     def read_all(self, keys: Sequence[str]) -> list[bytes | None]:
         return self._each(lambda key: self._content(self.path / key), keys)
 
@@ -57,13 +62,6 @@ class RemoteFolder(Folder):
     def remove(self, key: str) -> None:
         with suppress(FileNotFoundError), reaching(self.path):
             self._fs.rm(self._fs.find(_key(self.path / key)) or _key(self.path / key))
-
-    def remove_unfinished(self) -> None:
-        if not is_in_object_store(self.path):
-            with reaching(self.path):
-                for file in self._fs.find(_key(self.path)):
-                    if file.endswith(UNFINISHED):
-                        self._fs.rm_file(file)
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from overhaul.errors import StudyError
-from overhaul.execute.simulator import Piece, Simulator, Sums, WithScenarios, at_point
+from overhaul.execute.simulator import Piece, Simulator, Sums, at_point
 from overhaul.execute.sources import KEY
 from overhaul.execute.user_code import MAIN, UserCode, failure
 from overhaul.space import Array, Point
@@ -91,8 +91,10 @@ class FunctionSimulator:
 
 
 def functions_in(simulator: Simulator) -> list[FunctionSimulator]:
-    parts = simulator.parts if isinstance(simulator, WithScenarios) else [simulator]
-    return [part for part in parts if isinstance(part, FunctionSimulator)]
+    """A simulator that wraps others names them as its `parts`."""
+    if isinstance(simulator, FunctionSimulator):
+        return [simulator]
+    return [function for part in getattr(simulator, "parts", ()) for function in functions_in(part)]
 
 
 def check_same_measures(before: tuple[str, ...], now: tuple[str, ...], point: Point) -> None:

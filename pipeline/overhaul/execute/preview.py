@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 from overhaul.errors import StudyError
 from overhaul.execute.open_cluster import OpenCluster
@@ -15,6 +16,17 @@ def for_a_check(settings: Cluster) -> OpenCluster:
     if settings.kind not in LOCAL:
         settings = settings.model_copy(update={"kind": "processes"})
     return OpenCluster(settings.model_copy(update={"workers": 1}), Progress(False))
+
+
+def without_secrets(content: dict[str, Any]) -> dict[str, Any]:
+    """A composed study, with its cluster's shell lines masked as they are in the job script."""
+
+    def masked(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(masked, value))
+        return concealed(value) if isinstance(value, str) else value
+
+    return content | {"cluster": {key: masked(x) for key, x in content["cluster"].items()}}
 
 
 def preview(settings: Cluster, simulator: Simulator) -> tuple[str | None, list[str]]:

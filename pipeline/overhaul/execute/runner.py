@@ -25,7 +25,7 @@ class Runner:
         """The name goes before the labels of its stages."""
         self.simulator, self.cluster, self.progress = simulator, cluster, cluster.progress
         self._prefix = f"{name}: " if name else ""
-        self._pace = Pace()
+        self._pace = Pace(getattr(simulator, "calls", 1))
         self._prepared = False
         self._failures: dict[frozenset[Any], OverhaulError] = {}
 
@@ -39,6 +39,10 @@ class Runner:
             f"{failed} left out{', the first with' * (count > 1)}: {first}",
             *self.cluster.warnings,
         ]
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self._failures)
 
     def failure_at(self, point: Point) -> OverhaulError | None:
         """Why the run has gone on without this point, if it has."""

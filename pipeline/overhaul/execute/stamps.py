@@ -9,16 +9,24 @@ from overhaul import engine
 from overhaul.execute.sources import digest
 
 REMEDY = "install the same Overhaul wherever workers run"
-_DECISIVE = ("engine", "model", "execute")
+_DECISIVE = ("engine", "model", "execute", "study", "dataset")
+_CODE = (".py", ".html", ".js", ".css")
 
 
 @cache
 def stamp() -> str:
     """Two checkouts may bear one version number, so the code itself counts too."""
-    package = Path(__file__).parents[1]
-    sources = [file for part in _DECISIVE for file in sorted((package / part).glob("*.py"))]
-    code = digest(b"".join(file.read_bytes() for file in sources))[:8]
+    code = code_digest(*_DECISIVE)[:8]
     return f"Overhaul {_version_of('overhaul')} (engine {engine.SEMANTICS}, code {code})"
+
+
+@cache
+def code_digest(*folders: str) -> str:
+    """Of Overhaul's own source in these folders of its package, less what editors hide there."""
+    package = Path(__file__).parents[1]
+    found = (file for folder in folders for file in (package / folder).rglob("*"))
+    names = sorted(file.relative_to(package).as_posix() for file in found if file.suffix in _CODE)
+    return digest(b"".join((package / name).read_bytes() for name in names if "/." not in name))
 
 
 @cache

@@ -11,6 +11,7 @@ from overhaul.execute.simulator import Piece, Simulator, Sums
 
 TASK_SECONDS = 0.3  # a round trip costs about 15 ms
 _SECONDS_PER_WORKER = 0.02  # so that the driver sees 50 tasks a second, however many work for it
+_SECONDS_PER_CALL = 0.02  # a call has a fixed cost of about 1 ms, which no task can shrink
 _MOST_GROWTH = 4  # a task's size over the last one's: speed is known only near what was measured
 _MOST_PIECES = 256
 _MOST_OVERRUN = 10
@@ -85,7 +86,9 @@ def size_of(pieces: Iterable[Piece]) -> int:
 class Pace:
     """How fast replications go, from the tasks so far. It never changes a result."""
 
-    def __init__(self) -> None:
+    def __init__(self, calls: int = 1) -> None:
+        """A piece of any size takes so many `calls` of the simulator within."""
+        self._least_seconds = max(TASK_SECONDS, calls * _SECONDS_PER_CALL)
         self.seconds_each = 0.0
         self._largest = 1.0
         # A function may cost much the same for each call, whatever the size of the batch.
@@ -104,7 +107,7 @@ class Pace:
     def task_seconds(self, workers: int, replications_left: int) -> float:
         """Longer for many workers, but shorter again near the end, so that all finish together."""
         share = replications_left * self.seconds_each / (3 * workers)
-        return max(min(workers * _SECONDS_PER_WORKER, share), TASK_SECONDS)
+        return max(min(workers * _SECONDS_PER_WORKER, share), self._least_seconds)
 
     def next_task(self, waiting: deque[Piece], seconds: float = TASK_SECONDS) -> Task:
         """Take whole batches off the front, at least one."""

@@ -15,6 +15,7 @@ from typing import Any
 from overhaul.errors import StudyError, unknown
 from overhaul.execute.running_code import running_sources
 from overhaul.execute.sources import KEY, digest, file_of, sources_of
+from overhaul.study.cluster import concealed
 
 MAIN = "__main__"
 # What the last study added to this process, which the next one must not find.
@@ -129,7 +130,8 @@ def failure(error: BaseException) -> str:
     theirs = [(f, n) for f, n in frames if f.parent != ours and "importlib" not in str(f)]
     near = [(file, line) for file, line in theirs if file.parent == theirs[0][0].parent]
     place = f" in {near[-1][0].name}, line {near[-1][1]}" if near else ""
-    return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}".rstrip(": ") + place
+    said = concealed(" ".join(str(error)[:2000].split()))[:300]  # it may be stored, and reported
+    return f"{type(error).__name__}: {said}".rstrip(": ") + place
 
 
 def _function_of(module: ModuleType, name: str) -> Callable[..., Any]:

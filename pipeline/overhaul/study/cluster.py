@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from overhaul.errors import StudyError
+from overhaul.locations import without_credentials
 from overhaul.study.section import Section, Text, Texts, Whole
 
 LOCAL = ("local", "threads", "processes", "serial")
@@ -35,13 +36,15 @@ _SECONDS |= {"h": 3600, "hr": 3600, "hour": 3600, "d": 86400, "day": 86400}
 _NUMBER = r"(\d{1,9}(?:\.\d{1,9})?) ?"
 _USUAL_JOBS, _USUAL_MIB_PER_CORE = 4, 2048
 _SECRET = re.compile(
-    r"""(\w*(?:password|passwd|secret|token|key)\w*=)("[^"]*"|'[^']*'|[^\s,;'"\]]+)""", re.I
+    r"((?:passw|secret|token|key(?![a-z]))\w{0,80}=|--[\w-]{0,80}(?:password|secret|token|key) +)"
+    r"""("[^"]*"|'[^']*'|[^\s,;'"\]]+)""",
+    re.I,
 )
 
 
 def concealed(shell: str) -> str:
-    """Without the values given to names such as API_TOKEN."""
-    return _SECRET.sub(r"\1***", shell)
+    """Without the values given to names such as API_TOKEN, or the credentials of URLs."""
+    return _SECRET.sub(r"\1***", without_credentials(shell))
 
 
 def _seconds(given: Any) -> float:

@@ -12,8 +12,8 @@ def imported(module: str, extra: str, kind: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError:
         package = module.partition(".")[0].replace("_", "-")
-        cause = f"{kind} needs {package}, which comes with the extra: pip install '.[{extra}]'"
-        raise StudyError(f"{cause} in Overhaul's folder", "cluster") from None
+        advice = f"in Overhaul's folder, pip install '.[{extra}]' or scripts/install {extra}"
+        raise StudyError(f"{kind} needs {package}: {advice}", "cluster") from None
 
 
 def require_program(program: str, kind: str) -> None:
