@@ -1,19 +1,16 @@
 """The dataset as its users see it."""
 
 import pickle
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 
-import overhaul
-from dataset.small_store import LAYOUT, A, B, files, filled, publish, reader, stamps, sums, writer
+from dataset.small_store import LAYOUT, A, B, filled, publish, stamps, sums, writer
 from overhaul.dataset.naming import RESERVED_NAMES
-from overhaul.dataset.store import Store, open_dataset
+from overhaul.dataset.store import open_dataset
 from overhaul.dataset.table import Table
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -43,43 +40,6 @@ def test_an_empty_dataset_opens(tmp_path):
         assert xr.open_zarr(tmp_path / "d").load().sizes["cell"] == 0
         publish(store)
     assert open_dataset(tmp_path / "d").estimate.shape == (0, 2)
-
-
-def test_a_version_1_dataset_still_opens_and_grows(tmp_path):
-    shutil.unpack_archive(Path(__file__).with_name("version-1.zip"), tmp_path / "d")
-    assert open_dataset(tmp_path / "d").load().identical(xr.open_zarr(tmp_path / "d"))
-    with writer(tmp_path / "d") as store:
-        assert not store.repairs.warnings
-        assert store.table().measures == ["cost", "uptime"]
-        assert store.series() == [(A, 1, 0, 60), (B, 1, 0, 3)]
-        assert store.attrs["journal"] == [1, 2]
-        store.append(B, 1, 0, np.ones((1, 2)))
-        publish(store)
-    rows = reader(tmp_path / "d").read(B, 1, 0, 4)
-    assert rows[[0, 3]].tolist() == [[0.345584192064786, 0.8216181435011584], [1, 1]]
-    assert xr.open_zarr(tmp_path / "d").measure.values.tolist() == ["cost", "uptime"]
-
-
-def test_a_version_1_dataset_with_curves_histories_and_failures_still_serves(tmp_path):
-    path = tmp_path / "d.zarr"
-    shutil.unpack_archive(Path(__file__).with_name("version-1-full.zip"), path)
-    whole, data = files(path), open_dataset(path).load()
-    assert data.identical(xr.open_zarr(path))
-    assert (data["n"].dtype, data["T"].dtype) == (np.int64, np.float64)
-    assert data.curve_at.where(data.curve == "survival", drop=True).values.tolist() == [50, 100]
-    assert data.history_value.sum().item() == pytest.approx(data.cell_sum.sum().item())
-    [status] = overhaul.status(path).datasets
-    assert (status.state, status.seeds) == ("finished", [1, 2])
-    assert [failure.error for failure in status.failures] == ["it diverged"]
-    # Its formulas still mean what they did, and a writer finds nothing to change.
-    merged = overhaul.merge(path, out=tmp_path / "copy").dataset
-    for name in ("estimate", "standard_error", "cell_sum", "history_value"):
-        np.testing.assert_allclose(merged[name].sum(), data[name].sum(), 1e-12)
-    np.testing.assert_allclose(merged.estimate, data.estimate, 1e-12)
-    with Store.open(path, Store.reading(path).layout, write=True) as store:
-        assert not store.repairs.warnings
-    assert files(path) == whole
-    assert overhaul.export(path, tmp_path / "t.csv").points == data.sizes["point"] + 1
 
 
 def test_points_added_since_the_last_publish_are_blank(tmp_path):

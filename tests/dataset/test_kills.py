@@ -2,6 +2,7 @@
 
 import errno
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -99,6 +100,23 @@ def test_a_full_disk_gives_one_message_and_loses_nothing(study, finished, tmp_pa
     resumed = run(study, tmp_path)
     assert saved.state == "stopped" and resumed.replications.reused == saved.replications > 0
     assert files(resumed.dataset_path) == files(finished.dataset_path)
+
+
+def test_a_write_that_the_system_cuts_short_loses_nothing(study, tmp_path):
+    """The limit on a file's size stands for a full disk, and is met only as the dataset grows."""
+    with_many = ["simulation.replications=1000"]
+    whole = run(study, tmp_path / "whole", *with_many).dataset_path
+    most = (whole / "history_value/c/0/0").stat().st_size - 1
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "overhaul", "run", study, *with_many, "--out", tmp_path / "o"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, limits[1])),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1 and "make room and run the same command again" in done.stderr
+    assert overhaul.status(tmp_path / "o").state == "stopped"
+    assert files(run(study, tmp_path / "o", *with_many).dataset_path) == files(whole)
 
 
 def test_another_process_is_refused_until_the_writer_dies(tmp_path):

@@ -9,9 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 import overhaul
-from dataset.small_store import A, files, reader, sums, writer
+from dataset.small_store import A, files, filled, reader, sums, writer
 from dataset.small_study import answer_of, run
+from execute.small_studies import engine_study
 from overhaul.commands import app
+from overhaul.dataset.folder import folder_at
 from overhaul.dataset.presence import SILENCE_SECONDS, Sign
 from overhaul.errors import OverhaulError, StudyError
 from overhaul.locations import located, without_credentials
@@ -50,7 +52,11 @@ def contents(path):
     return {Path(key).relative_to(path.path): content for key, content in found.items()}
 
 
-def test_a_study_on_s3_is_the_local_one_bit_for_bit(study, finished, bucket, tmp_path):
+def test_a_study_on_s3_is_the_local_one_bit_for_bit(bucket, tmp_path):
+    """It is the study that goes through every cluster too."""
+    study = tmp_path / "pump.yaml"
+    study.write_text(json.dumps(engine_study() | {"cluster": "serial"}))
+    finished = run(study, tmp_path / "local")
     url = f"s3://{KEY}:{SECRET}@{bucket}/a run"
     done = CliRunner().invoke(app, ["run", str(study), "--out", url, "--json"])
     dataset = located(url) / finished.dataset_path.name
@@ -66,7 +72,7 @@ def test_a_study_on_s3_is_the_local_one_bit_for_bit(study, finished, bucket, tmp
     assert answer_of(resumed) == answer_of(finished) and "cell_sum/c/0/0" in resumed.warnings[-1]
     assert resumed.dataset.estimate.identical(finished.dataset.estimate)
     assert overhaul.status(url).state == "finished"
-    merged = overhaul.merge(url, out=tmp_path)
+    merged = overhaul.merge(url, out=tmp_path / "merged")
     assert merged.dataset.estimate.identical(finished.dataset.estimate)
 
 
@@ -113,6 +119,14 @@ def test_a_lock_from_elsewhere_can_be_cleared_and_its_holder_then_stops(remote):
         writer(remote).close()
         first.append(A, 1, 0, sums(1))
     assert reader(remote).batches(A, 1, 0) == 1
+
+
+def test_a_remote_folder_has_the_files_and_the_digest_of_a_local_one(remote, tmp_path):
+    there, here = folder_at(filled(remote)), folder_at(filled(tmp_path / "d.zarr"))
+    there.write("cell_sum/c/0/0.partial", b"")
+    assert there.digest() != here.digest()
+    there.remove_unfinished()
+    assert there.digest() == here.digest()
 
 
 def test_a_creation_that_was_cut_short_starts_again(remote):
