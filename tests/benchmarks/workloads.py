@@ -73,7 +73,54 @@ LARGE_SYSTEMS = {
     "with rules, spares and crews": with_rules,
     "copies, by `count`": by_count,
 }
-MOST_SLOWDOWN = 3
+MOST_SLOWDOWN, MOST_SECONDS_TO_CHECK, MOST_GROWTH_MB = 3, 10, 10
+
+
+def with_everything():
+    """W3: imperfect repair, opportunities, inspections, spares and crews. w3.py has it in SimPy."""
+    tasks = {
+        "patch": {"time": {"lognormal": {"mu": 2, "sigma": 0.5}}, "effect": {"kijima_2": 0.6}},
+        "corrective": {"time": {"exponential": {"mean": 24}}},
+        "preventive": {"time": 6},
+    }
+    components = {
+        name: {"count": 3, "life": {"weibull": {"scale": scale, "shape": 2.5}}, "tasks": tasks}
+        for name, scale in _STATIONS.items()
+    }
+    components["valve"] = {
+        "count": 2,
+        "hidden": True,
+        "life": {"weibull": {"scale": 3000, "shape": 1.5}},
+        "tasks": {"corrective": {"time": 4}, "look": {"effect": {"inspect": 0.9}}},
+    }
+    rules = {
+        "planned": {"when": {"age": 800}, "do": "preventive"},
+        "patched": {"when": "failure", "if": "repairs < 2", "do": "patch"},
+        "inspection": {"when": {"every": 400}, "do": "look"},
+    }
+    for name in _STATIONS:
+        chance = {"when": "failure", "of": name, "to": name, "if": "age >= 500", "do": "preventive"}
+        rules[f"while_{name}_is_open"] = chance
+    stages = [*(f"atleast(2, {name})" for name in _STATIONS), "atleast(1, valve)"]
+    shelf = {"of": [*_STATIONS], "stock": 4, "lead_time": {"uniform": {"low": 100, "high": 300}}}
+    return {
+        "name": "everything",
+        "system": {
+            "components": components,
+            "structure": " and ".join(stages),
+            "spares": {"shelf": shelf},
+            "crews": {"fitters": {"count": 2}},
+        },
+        "policy": {"rules": rules},
+        "simulation": {"horizon": 50_000, "replications": 20},
+        "outputs": {task: " + ".join(f"{name}.{task}" for name in _STATIONS) for task in tasks}
+        | {"found": "valve.found"},
+    }
+
+
+_STATIONS = {"intake": 900, "booster": 1100, "filter": 1300, "outlet": 1500}
+W3_MEASURES = ["downtime", "patch", "corrective", "preventive", "found", "spare_wait", "crew_wait"]
+LEAST_TIMES_SIMPY = 50
 
 WORKLOADS = [
     Workload("W1", "four-components", "w1.c", 100_000),

@@ -33,10 +33,10 @@ class EngineSimulator:
     def __init__(self, model: Model, ledger: Ledger) -> None:
         self.model, self.ledger = model, ledger
         self.counters = tuple(ledger.counters)
-        self._latest: tuple[Point, Tables, Labels] | None = None
+        self._latest: dict[int, tuple[Point, Tables, Labels]] = {}  # by lane
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_latest": None}
+        return vars(self) | {"_latest": {}}
 
     def physics(self) -> dict[str, Any]:
         weights = sorted(name for pairs in self.ledger.weights.values() for name, _ in pairs)
@@ -54,9 +54,10 @@ class EngineSimulator:
     def simulate(self, piece: Piece) -> Sums:
         from overhaul.engine import kernel
 
-        latest = self._latest
+        latest = self._latest.get(piece.lane)
         if latest is None or latest[0] != piece.point:
-            self._latest = latest = (piece.point, *translate(self.model, self.ledger, piece.point))
+            latest = (piece.point, *translate(self.model, self.ledger, piece.point))
+            self._latest[piece.lane] = latest
         _, tables, labels = latest
         batches = histories_at(BOUNDARIES, piece.stream, piece.lane, piece.lanes)
         boundaries = batches[piece.batches.start : piece.batches.stop + 1]
