@@ -16,7 +16,6 @@ from overhaul.engine.rows import (
     clock_at,
     crew_at,
     event_at,
-    has_extras,
     order_at,
     pool_at,
     standby_at,
@@ -25,7 +24,7 @@ from overhaul.engine.rows import (
 from overhaul.engine.rules import carry_out
 from overhaul.engine.tasks import complete_task, start_task
 from overhaul.engine.tickets import dispatch, on_delivery
-from overhaul.engine.trace import note
+from overhaul.engine.trace import is_traced, note
 
 
 @inlined
@@ -74,7 +73,7 @@ def _on_failure(sim: Sim, unit: Row) -> None:
 def _on_alarm(sim: Sim, unit: Row, alarm: Row, task: int) -> None:
     unit.age, unit.since = max(unit.ring_age, unit.age), sim.clock
     if task != NONE:
-        rule = order_at(sim, alarm.order).rule if has_extras(sim) else NONE
+        rule = order_at(sim, alarm.order).rule if is_traced(sim) else NONE
         start_task(sim, unit, task, rule)
     else:
         _ring(sim, unit, alarm)

@@ -16,6 +16,7 @@ Sim = Any
 
 NONE = -1  # no such row
 CACHE_LINE = 64  # bytes
+LOOKAHEAD = 4  # rows of `winners_ahead`; a power of two
 
 
 def _record(
@@ -334,6 +335,7 @@ TABLES = {
     "shipments": REAL,  # when the open orders are due
     "draws": REAL,
     "keys": _record(words="value"),
+    "winners_ahead": INDEX,  # the ranks of the events whose rows are on their way
     "gate_stack": INDEX,
     "value_stack": REAL,
     "agenda": CONSEQUENCE,
@@ -347,7 +349,7 @@ SIM = _record(
         is_closing orders_started
         system_down units_down events_left agenda_head agenda_tail traced fault culprit accomplice
         pauses prognosis_slot prognosis_rank  top prognosis_is_stale
-        follows_time counts_surprises
+        follows_time counts_surprises lookahead_depth  winners
         stratifies  group_size place_in_group place_bits
     """
     + " ".join(f"n_{table}" for table in TABLES),

@@ -8,6 +8,7 @@ from overhaul.engine.compiler import compiled, inlined
 from overhaul.engine.dependence import share_load, switch_over
 from overhaul.engine.events import act_on
 from overhaul.engine.layout import Row, Sim
+from overhaul.engine.lookahead import look_ahead
 from overhaul.engine.queue import advance, earliest, has_ended, key_of, rank_of
 from overhaul.engine.rows import (
     component_at,
@@ -51,6 +52,8 @@ def _play(sim: Sim, end: float) -> None:
             _settle(sim, take_from_agenda(sim))
         if not has_extras(sim) and sim.has_stages:
             run_ahead(sim, rank_of(sim, key))
+        if sim.lookahead_depth:
+            look_ahead(sim, event_at(sim, rank_of(sim, key)))
 
 
 @inlined

@@ -72,11 +72,8 @@ def _prefetch_of(table: str, lines: int) -> Callable[[Sim, Any], None]:
 
     @lower_builtin(prefetch, types.Record, types.Integer)
     def _lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (sim_type, index_type), byte, word = (
-            signature.args,
-            ir.IntType(8).as_pointer(),
-            ir.IntType(32),
-        )
+        sim_type, index_type = signature.args
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
         address = _constant_field(context, builder, sim_type, arguments[0], f"{table}_address")
         index = context.cast(builder, arguments[1], index_type, types.int64)
         row = builder.add(address, builder.mul(index, index.type(TABLES[table].itemsize)))
@@ -91,7 +88,19 @@ def _prefetch_of(table: str, lines: int) -> Callable[[Sim, Any], None]:
 
 
 prefetch_unit = _prefetch_of("units", 2)
+prefetch_unit_with_life = _prefetch_of("units", 4)
+prefetch_unit_with_extras = _prefetch_of("units", 8)
 prefetch_task = _prefetch_of("tasks", 1)
+prefetch_task_with_time = _prefetch_of("tasks", 3)
+prefetch_ticket = _prefetch_of("tickets", 2)
+prefetch_need = _prefetch_of("needs", 2)
+prefetch_component = _prefetch_of("components", 1)
+prefetch_gate = _prefetch_of("gates", 1)
+prefetch_order = _prefetch_of("orders", 1)
+prefetch_tally = _prefetch_of("tallies", 1)
+prefetch_event = _prefetch_of("events", 1)
+prefetch_draw = _prefetch_of("draws", 1)
+prefetch_key = _prefetch_of("keys", 1)
 
 unit_at = _rows_of("units")
 component_at = _rows_of("components")
@@ -125,6 +134,7 @@ tally_at = _rows_of("tallies")
 verdict_at = _rows_of("verdicts")
 draw_at = _rows_of("draws")
 key_at = _rows_of("keys")
+winner_ahead_at = _rows_of("winners_ahead")
 gate_stack_at = _rows_of("gate_stack")
 value_stack_at = _rows_of("value_stack")
 agenda_at = _rows_of("agenda")

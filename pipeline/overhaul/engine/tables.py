@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.engine.layout import CACHE_LINE, DRAWS_AHEAD, FIXED, NONE, REPLACE, TABLES
+from overhaul.engine.layout import CACHE_LINE, DRAWS_AHEAD, FIXED, LOOKAHEAD, NONE, REPLACE, TABLES
 
 # Times closer than 2**-36 of their size are simultaneous, in any model of up to 65,536 events.
 _LEAST_RANK_BITS = 16
 _MOST_TABULATED_UNITS = 10
+_MOST_UNITS_IN_CACHE, _SUBTREES_AHEAD = 1000, 256
 _ON_THE_AGENDA = ("units", "orders", "standbys", "components", "tickets")
 _OF_EXTRAS = (
     "outcomes",
@@ -54,6 +55,7 @@ class Tables:
             "shipments": rows["pools"]["last_shipment"].max(initial=0),
             "draws": _allot_draws(rows),
             "keys": 2 * leaves * trees,
+            "winners_ahead": LOOKAHEAD if units > _MOST_UNITS_IN_CACHE else 0,
             "gate_stack": len(rows["gates"]) + 1,
             "value_stack": len(rows["steps"]),
             "agenda": 1 << (consequences + 1).bit_length(),
@@ -63,6 +65,8 @@ class Tables:
         sim["follows_time"] = len(rows["twins"]) + len(rows["contracts"]) > 0
         sim["counts_surprises"] = (rows["units"]["surprise_tally"] != NONE).any()
         sim["leaves"], sim["top_level"] = leaves, 1
+        if units > _MOST_UNITS_IN_CACHE:
+            sim["lookahead_depth"] = (leaves // _SUBTREES_AHEAD).bit_length() - 1
         sim["ageing_tree"] = 2 * leaves * (trees - 1)
         sim["rank_mask"] = (1 << max(len(rows["events"]).bit_length(), _LEAST_RANK_BITS)) - 1
         # Rounds a time, and keeps every key above the one that ends a history.
@@ -103,7 +107,8 @@ def _lay_out_stages(units: NDArray[Any], gates: NDArray[Any]) -> int:
     """Give each stage a subtree of slots, and return how many leaves the tree needs."""
     gate = units["only_gate"]
     members = np.bincount(gate[gate != NONE], minlength=len(gates))
-    stages = np.flatnonzero((members == gates["inputs"]) & (gates["needs"] > 1))
+    is_redundant = (members == gates["inputs"]) & (gates["needs"] > 1)
+    stages = np.flatnonzero(is_redundant & (members <= _MOST_UNITS_IN_CACHE))
     stages = stages[np.argsort(-members[stages], kind="stable")]  # so that each subtree is aligned
     widths = 2 ** np.ceil(np.log2(members[stages])).astype(int)
     units["stage"] = np.where(np.isin(gate, stages), gate, NONE)

@@ -7,8 +7,13 @@ from overhaul.engine.rows import has_extras, trace_at, unit_at
 
 
 @inlined
+def is_traced(sim: Sim) -> bool:
+    return has_extras(sim) and sim.n_trace != 0
+
+
+@inlined
 def note(sim: Sim, what: int, unit: int, task: int, rule: int) -> None:
-    if has_extras(sim) and sim.n_trace:
+    if is_traced(sim):
         _append(sim, what, unit, task, rule)
 
 
