@@ -11,7 +11,7 @@ from overhaul.dataset.estimates import resampled_means
 from overhaul.dataset.lanes import Counts, Mask, averaged, lane_means, without_bias
 from overhaul.dataset.statistics import as_a_mean
 from overhaul.formulas import Formulas
-from overhaul.measuring import _TYPICAL, Measurer, Series, Stored, Values
+from overhaul.measuring import Measurer, Series, Stored, Values
 from overhaul.space import Array, Point
 from overhaul.study.expressions import evaluate, names_in
 
@@ -57,7 +57,8 @@ class Averager(Measurer):
         """By point, resampling and lane."""
         sizes = np.vstack([self.lanes.sizes(BOUNDARIES[: batches + 1]) for *_, batches in held])
         sums = np.concatenate([self._sums(points, series) for series in held], axis=1)
-        values = dict(zip(self._counters, np.moveaxis(lane_means(sums, sizes), -1, 0), strict=True))
+        by_counter = np.moveaxis(lane_means(sums, sizes, self._controls), -1, 0)
+        values = dict(zip(self._counters, by_counter, strict=True))
         if statistics := self._formulas.statistics:
             pooled = sizes.sum(axis=1)
             more = np.array([self._statistics(point, held, pooled) for point in points])
@@ -65,8 +66,7 @@ class Averager(Measurer):
             values |= dict(zip(statistics, means, strict=True))
         values |= {name: np.reshape([p[name] for p in points], (-1, 1, 1)) for name in points[0]}
         values |= {name: np.array(each) for name, each in self.lanes.values.items()}
-        values |= {name: np.median(drawn(_TYPICAL)) for name, drawn in self._draws.items()}
-        return values | {_SIZES: sizes}
+        return values | self._typical_draws() | {_SIZES: sizes}
 
     def _sums(self, points: Sequence[Point], series: Series) -> Array:
         """By point, batch, lane and counter."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from overhaul import findings, provenance, storing
+from overhaul import provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
 from overhaul.analysis.survey import Held, design_if_any, held_by, survey, survey_stored
 from overhaul.analysis.uncertainty import Movement, leaving_room
@@ -15,26 +15,21 @@ from overhaul.concluding import Conclusion, Measurement
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
-from overhaul.distributions import distribution_of
 from overhaul.errors import StudyError
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
-from overhaul.fronts import front_brief, with_front
+from overhaul.fronts import front_brief
 from overhaul.gathering import gather
-from overhaul.optimise.asking import Asking, Meter, Observed, Request
+from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.plan import Plan
-from overhaul.problem.briefing import brief_of, headline
+from overhaul.problem.briefing import brief_of
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
-from overhaul.report.evidence import Evidence
-from overhaul.results import Distribution, Replications, Result
-from overhaul.results.sensitivity import Sensitivity
-from overhaul.results.uncertainty import Uncertainty
+from overhaul.results import Replications, Result
 from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
-from overhaul.surrogate.saved.files import save_equations
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store
@@ -183,57 +178,3 @@ def keep_trial(sampler: Sampler, trial: Trial) -> None:
     for piece, sums in trial:
         if not sampler.cache.batches(piece.point, piece.seed, piece.stream):
             sampler.keep(piece, sums)
-
-
-def everything_at(goal: Goal, finding: Finding, stream: int) -> Request:
-    return Request("", [finding.point], finding.confirmation_batches, list(goal.nodes), stream)
-
-
-def distributions_at(sampler: Sampler, finding: Finding, stream: int) -> dict[str, Distribution]:
-    names, batches = sampler.goal.distributions, finding.confirmation_batches
-    observed = sampler.answer(Request("", [finding.point], batches, names, stream, singly=True))
-    return {name: distribution_of(observed.resampled[name][0]) for name in names}
-
-
-def result_of(
-    goal: Goal,
-    finding: Finding,
-    confirmation: Observed | None,
-    distributions: dict[str, Distribution],
-    used: Replications,
-    dataset: Path,
-    report_name: str,
-    warnings: list[str],
-    evidence: Evidence,
-    sensitivity: dict[str, Sensitivity],
-    uncertainty: Uncertainty | None,
-) -> Result:
-    from overhaul.report.page import reported
-
-    problem, optimum = goal.problem, findings.optimum_of(goal, finding, confirmation, distributions)
-    noticed = findings.optimum_warnings(goal, optimum, finding)
-    report, units = dataset.with_name(report_name), findings.units_of(goal)
-    saved = save_equations(
-        report, problem.study.name, problem.space, finding.surfaces, finding.point, units
-    )
-    result = Result(
-        name=problem.study.name,
-        objective=goal.statement,
-        optimum=optimum,
-        equations=findings.equations_of(problem.space, finding),
-        rounds=finding.journal,
-        replications=used,
-        units=units,
-        dataset_path=dataset,
-        report=report,
-        equation_files=saved,
-        sensitivity=sensitivity,
-        uncertainty=uncertainty,
-        warnings=[*noticed, *finding.warnings, *problem.warnings, *goal.warnings, *warnings],
-        baseline=evidence.baseline,
-        _headline=headline(goal),
-    )
-    result = with_front(result, goal, finding)
-    return reported(
-        result, goal, finding, evidence, provenance.recipe(problem), provenance.versions()
-    )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from overhaul.analysis import widening
 from overhaul.analysis.survey import Held
 from overhaul.analysis.widening import Widened, varying_measure
 from overhaul.averaging import Averager
@@ -24,6 +23,7 @@ from overhaul.space import Array, Point
 _QUARTERS = 4
 _SHARE_OF_BUDGET = 0.1
 _SHARE_WITHOUT_A_BUDGET = 0.5  # of what the run has used
+_OF_THE_RICHEST = 0.25
 _MOST_MEASURES = 12
 
 
@@ -39,10 +39,6 @@ def leaving_room(goal: Goal, brief: Brief) -> Brief:
     return replace(brief, effort=replace(brief.effort, budget=budget - share))
 
 
-def widened(sampler: Sampler, finding: Finding, observed: Observed, stream: int) -> Observed:
-    return widening.widened(sampler, observed, stream)
-
-
 class Movement:
     """`spent` counts the replications that it took to find out."""
 
@@ -51,6 +47,7 @@ class Movement:
     ) -> None:
         self._sampler, self._goal, self._finding = sampler, sampler.goal, finding
         self._confirmation, self._stream = confirmation, stream
+        self._margins = [constraint.margin.name for constraint in self._goal.constraints]
         self._best: dict[tuple[str, int], Point] = {}
         self._batches = self.spent = 0
 
@@ -62,6 +59,9 @@ class Movement:
         from overhaul.optimise.stored import search_stored
 
         searching = best_stored if brief.is_direct else search_stored
+        if brief.is_direct:  # those that left a race early have next to nothing in a quarter
+            enough = _OF_THE_RICHEST * replications_in(max(batches for _, batches in held))
+            held = [pair for pair in held if replications_in(pair[1]) >= enough]
         lean = replace(brief, shown=(), space=self._finding.space or brief.space)
         for name in self._goal.problem.uncertain:
             for index in range(_QUARTERS):
@@ -106,8 +106,7 @@ class Movement:
         for index, values in enumerate(np.split(law.values, _QUARTERS)):
             there = self._answer_within(name, index)
             verdict = self._verdict(there)
-            # An answer that breaks a constraint there has no fair rival in one that meets it.
-            regret = None if verdict == "violated" else self._regret(name, index)
+            best, regret = self._best_and_regret(name, index, verdict)
             regrets += [] if regret is None else [regret]
             quarters.append(
                 Quarter(
@@ -116,7 +115,7 @@ class Movement:
                     mean=float(values.mean()),
                     measures={n: there.estimate(n) for n in self._shown()} if there else {},
                     constraints=verdict,
-                    best=self._best.get((name, index)),
+                    best=best,
                     regret=None if regret is None else estimate_of(regret, sizes),
                 )
             )
@@ -137,23 +136,32 @@ class Movement:
     def _answer_within(self, name: str, index: int) -> Observed | None:
         if self._confirmation is None:
             return None
-        names = [*self._shown(), *(c.margin.name for c in self._goal.constraints)]
+        names = [*self._shown(), *self._margins]
         points, batches = [self._finding.point], self._confirmation.batches
         return self._within(name, index).answer(Request("", points, batches, names, self._stream))
 
-    def _verdict(self, there: Observed | None) -> Verdict | None:
+    def _verdict(self, there: Observed | None, row: int = 0) -> Verdict | None:
         if there is None or not self._goal.constraints or self._goal.draws:
             return None
-        return worst_of(verdict_on(there.estimate(c.margin.name)) for c in self._goal.constraints)
+        return worst_of(verdict_on(there.estimate(name, row)) for name in self._margins)
 
-    def _regret(self, name: str, index: int) -> Array | None:
-        """Resampled."""
-        if not (self._batches and (name, index) in self._best and self._goal.objective):
-            return None
-        pair, loss = [self._finding.point, self._best[name, index]], self._goal.objective.name
-        request = Request("", pair, self._batches, [loss], CONFIRMATION)
-        answer, best = self._within(name, index).answer(request).resampled[loss]
-        return np.asarray(answer - best) if np.isfinite([answer[0], best[0]]).all() else None
+    def _best_and_regret(
+        self, name: str, index: int, verdict: Verdict | None
+    ) -> tuple[Point | None, Array | None]:
+        """The regret is resampled. There is none where only one of the two is feasible."""
+        answer, best = self._finding.point, self._best.get((name, index))
+        if not (best and self._batches and self._goal.objective) or verdict == "violated":
+            return best, None
+        loss = self._goal.objective.name
+        request = Request("", [answer, best], self._batches, [loss, *self._margins], CONFIRMATION)
+        both = self._within(name, index).answer(request)
+        if not np.isfinite(both.means(loss)).all() or self._verdict(both, row=1) == "violated":
+            return best, None
+        regret = both.resampled[loss][0] - both.resampled[loss][1]
+        if not both.difference(loss, 0, 1).high < 0:
+            return best, regret
+        # The answer has proved better than the search's choice, unless by breaking a constraint.
+        return (best, None) if verdict == "undecided" else (answer, 0 * regret)
 
     def _within(self, name: str, index: int) -> Sampler:
         """A reader of what is stored, which averages over one quarter of one parameter."""

@@ -15,6 +15,7 @@ from overhaul.optimise.asking import Observed
 from overhaul.problem.briefing import headline
 from overhaul.problem.goal import Goal
 from overhaul.sampling import Sampler
+from overhaul.study.expressions import names_in
 
 _WORTH_A_WARNING = 0.0025  # of the value: half of the usual 95% half-width
 
@@ -80,8 +81,10 @@ def averaging_warnings(goal: Goal, observed: Observed) -> Iterator[str]:
 
 
 def varying_measure(goal: Goal) -> str:
-    """An objective that is a variable does not vary with a parameter, but what limits it does."""
-    names = [*headline(goal), *goal.measures]
-    is_variable = goal.objective_text.strip() in goal.problem.space.names
-    limiting = [n for c in goal.constraints for n in c.margin.inputs if n in goal.measures]
-    return limiting[0] if is_variable and limiting else names[0]
+    """The objective. If that follows from the variables alone, then what limits it."""
+    limiting = [name for condition in goal.problem.conditions for name in names_in(condition)]
+    aims = [aim.name for aim in goal.aims]
+    names = [name for name in (*aims, *limiting, *headline(goal)) if name in goal.measures]
+    variables = set(goal.problem.space.names)
+    varying = (name for name in names if not variables.issuperset(names_in(goal.nodes[name])))
+    return next(varying, names[0])

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul.dataset.controls import controlled_means
 from overhaul.space import Array
 
 Counts = NDArray[np.int64]
@@ -69,11 +70,18 @@ def resampled_sizes(sizes: Counts) -> Counts:
     return np.vstack([sizes.sum(axis=0), sizes.sum(axis=0) - sizes])
 
 
-def lane_means(sums: Array, sizes: Counts) -> Array:
+def lane_means(sums: Array, sizes: Counts, controls: Sequence[int] = ()) -> Array:
     """From sums by point, batch, lane and counter. NaN where a lane is left empty."""
     total = sums.sum(axis=1, keepdims=True)
     counts = resampled_sizes(sizes)[..., None]
-    return np.concatenate([total, total - sums], axis=1) / np.where(counts, counts, np.nan)
+    means = np.concatenate([total, total - sums], axis=1) / np.where(counts, counts, np.nan)
+    # A control has a mean of zero in every lane, but other slopes in each.
+    for lane, own in enumerate(sizes.T) if controls else ():
+        if len(batches := np.flatnonzero(own)) > 1:
+            controlled = controlled_means(sums[:, batches, lane], own[batches], controls)
+            means[:, :, lane] = controlled[:, :1]
+            means[:, 1 + batches, lane] = controlled[:, 1:]
+    return means
 
 
 def without_bias(resampled: Array, sizes: Counts) -> Array:

@@ -197,15 +197,13 @@ class Goal:
         self.nodes[name] = self._written_out(node, key)
         inputs = tuple(used for used in names_in(node) if used in self._measures.reported)
         formula = substitute(node, lambda x: Name(x) if x in inputs else self._meaning_of(x))
-        uncertain = self.problem.uncertain.keys()
-        follows_from_averages = not uncertain or (
-            uncertain.isdisjoint(names_in(formula)) and is_affine(formula, set(inputs))
-        )
+        typical = self.problem.typical
+        follows_from_averages = not typical or is_affine(formula, {*inputs, *typical})
         if len(inputs) > _MOST_SURFACES_COMBINED or not follows_from_averages:
             return Target(name, (name,), lambda _, values: values[name])
 
         def combine(matrix: Array, values: Mapping[str, Array]) -> Array:
-            columns = columns_of(self.problem.space, matrix) | dict(values)
+            columns = columns_of(self.problem.space, matrix) | typical | dict(values)
             return np.zeros(len(matrix)) + evaluate(formula, columns)
 
         return Target(name, inputs, combine)

@@ -34,7 +34,7 @@ def calculator(content: Mapping[str, Any], at: Settings) -> Calculator:
         given = {key: content.get(key) for key in ("parameters", "variables")}
         names = _Names.checked(given, calculator=made)
         values, laws = with_settings(names.parameters, made.durations.settings())
-        return Scope(values, frozenset({*names.variables, *laws}))
+        return Scope(values, frozenset(names.variables), laws)
 
     made = Calculator(
         lambda text: scope().constant(Quantity(node_of(text)), ""), Durations(content, at)

@@ -105,7 +105,8 @@ def is_affine(node: Node, varying: set[str]) -> bool:
 
 def _sliced(law: ParameterLaw, key: str, scope: Scope, count: int) -> Uncertain:
     law = _checked(law, key, scope)
-    edges = np.unique([*np.arange(count + 1) / count, *_TAIL, *(1 - _TAIL)])
+    given = {name: x.at({}) for name, x in getattr(law, law.chosen) if x is not None}
+    edges = np.unique([*np.arange(count + 1) / count, *_TAIL, *(1 - _TAIL), _kink(given)])
     roots, weights = np.polynomial.legendre.leggauss(_ORDER)
     halves = np.diff(edges)[:, None] / 2
     shares, weights = (edges[:-1, None] + halves * (1 + roots)).ravel(), (halves * weights).ravel()
@@ -113,7 +114,6 @@ def _sliced(law: ParameterLaw, key: str, scope: Scope, count: int) -> Uncertain:
     values = count * np.bincount((shares * count).astype(int), weights * places)
     if not np.abs(places).max() < 1e100:
         raise StudyError("this law has no finite mean and variance to average over", key)
-    given = {name: x.at({}) for name, x in getattr(law, law.chosen) if x is not None}
     ends = given.get("low", given.get("location", 0.0)), given.get("high", math.inf)
     inner = _quantiles(law, np.array([0.25, 0.5, 0.75])).tolist()
     shown = (f"{name} {x:.6g}" for name, x in given.items() if x or name != "location")
@@ -124,6 +124,12 @@ def _sliced(law: ParameterLaw, key: str, scope: Scope, count: int) -> Uncertain:
         places,
         weights,
     )
+
+
+def _kink(given: Mapping[str, float]) -> float:
+    """The share of a triangular law below its mode, across which no Gauss rule is accurate."""
+    width = given["high"] - given["low"] if "mode" in given else 0.0
+    return (given["mode"] - given["low"]) / width if width else 0.0
 
 
 def _checked(law: ParameterLaw, key: str, scope: Scope) -> ParameterLaw:

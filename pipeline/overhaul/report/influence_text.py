@@ -58,7 +58,7 @@ def uncertainty_lines(uncertainty: Uncertainty | None) -> Iterator[str]:
     measure = uncertainty.measure
     yield from ("", "Every figure is an average over the uncertain parameters:")
     yield from aligned(parameter_rows(uncertainty))
-    if uncertainty.sd is not None:
+    if uncertainty.sd:
         yield f"  They give the true {measure} a standard deviation of {rough(uncertainty.sd, 2)}."
     for name, parameter in list(uncertainty.parameters.items())[:_MOST_PARAMETERS]:
         if len((rows := quarter_rows(name, parameter, measure))[0]) > 1:
@@ -67,10 +67,11 @@ def uncertainty_lines(uncertainty: Uncertainty | None) -> Iterator[str]:
 
 
 def parameter_rows(uncertainty: Uncertainty) -> Rows:
-    rows = [
-        [name, x.law, "" if x.share is None else f"{x.share:.0%}", _estimate(x.worth_knowing)]
-        for name, x in uncertainty.parameters.items()
-    ]
+    rows = []
+    for name, parameter in uncertainty.parameters.items():
+        is_shared = parameter.share is not None and len(uncertainty.parameters) > 1
+        share = f"{parameter.share:.0%}" if is_shared else ""
+        rows.append([name, parameter.law, share, _estimate(parameter.worth_knowing)])
     return _headed(["parameter", "law", "share of variance", "worth knowing"], rows)
 
 

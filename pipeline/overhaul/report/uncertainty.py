@@ -26,16 +26,15 @@ def quarter_tables(uncertainty: Uncertainty) -> Iterator[tuple[str, str, Rows]]:
             for quarter in parameter.quarters
         ]
         worth = parameter.worth_knowing
-        note = (
-            f"Knowing its quarter would gain {estimate_text(worth)} in {measure}." if worth else ""
-        )
+        gain = estimate_text(worth) if worth else ""
+        note = f"Knowing its quarter would improve the objective by {gain}." * bool(gain)
         yield f"{name}: {parameter.law}", note, [header, *rows]
 
 
 def range_of(quarter: Quarter, parameter: UncertainParameter) -> str:
     """With digits enough to tell the quarters apart."""
     size = abs(parameter.mean) / parameter.sd if parameter.sd else 1.0
-    digits = min(max(math.ceil(math.log10(size or 1.0)) + 2, 3), 10)
+    digits = min(max(math.ceil(math.log10(size or 1.0)) + 3, 3), 10)
     low, high = rough(quarter.low, digits), rough(quarter.high, digits)
     if math.isinf(quarter.low):
         return f"below {high}"
@@ -45,7 +44,7 @@ def range_of(quarter: Quarter, parameter: UncertainParameter) -> str:
 def uncertainty_text(uncertainty: Uncertainty) -> str:
     names = list(uncertainty.parameters)
     text = f"The figures are averages over what is uncertain: {listed(names)}."
-    if uncertainty.sd is not None:
+    if uncertainty.sd:
         text += (
             f" Depending on the true value{'s' * (len(names) > 1)}, {uncertainty.measure} varies "
             f"with a standard deviation of {rough(uncertainty.sd, 2)}, which the ± leaves out."

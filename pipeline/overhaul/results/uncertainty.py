@@ -22,7 +22,10 @@ class Quarter:
     best: Point | None
     """The best settings for this part. None where nothing was optimised."""
     regret: Estimate | None
-    """How much worse the answer's objective is than that of `best`, on fresh replications."""
+    """How much worse the answer's objective is than that of `best`, on fresh replications.
+
+    None where either of them breaks a constraint in this part, or no replication was left.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +46,7 @@ class Uncertainty:
     """Every measure of the result is an average over these parameters."""
 
     measure: str
-    """The objective's name, or else that of the first headline measure."""
+    """The objective's name. If nothing uncertain can change that, a constraint's measure."""
     sd: float | None
     """Of that measure's true value over the parameters, at the answer. None after `optimise`."""
     values: int

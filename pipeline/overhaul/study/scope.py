@@ -1,6 +1,6 @@
 """What the names in an expression mean."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 
 from overhaul import limits
@@ -64,15 +64,22 @@ def written_out(
 class Scope:
     """Parameters, written out in terms of the variables, and the variables themselves."""
 
-    def __init__(self, parameters: Mapping[str, Node], variables: frozenset[str]) -> None:
-        for section, names in (("parameters", parameters), ("variables", variables)):
+    def __init__(
+        self,
+        parameters: Mapping[str, Node],
+        variables: frozenset[str],
+        uncertain: Collection[str] = (),
+    ) -> None:
+        """An uncertain parameter is left open, as a variable is."""
+        for section, names in (("parameters", [*parameters, *uncertain]), ("variables", variables)):
             for name in names:
                 check_identifier(name, section)
-        for name in variables & parameters.keys():
+        for name in variables & {*parameters, *uncertain}:
             raise StudyError(
                 "is a variable too; a name can be only one of them", f"parameters.{name}"
             )
-        self.variables, self.names = variables, variables | parameters.keys()
+        self.variables, self._uncertain = variables.union(uncertain), uncertain
+        self.names = self.variables | parameters.keys()
         self.parameters: dict[str, Node] = {}
         try:
             self.parameters = written_out(
@@ -102,6 +109,7 @@ class Scope:
     def constant(self, quantity: Quantity, key: str) -> float:
         quantity = self.bound(quantity, key)
         if variables := names_in(quantity.node):
-            raise StudyError(f"cannot depend on the variable {variables[0]}", key)
+            kind = "uncertain parameter" if variables[0] in self._uncertain else "variable"
+            raise StudyError(f"cannot depend on the {kind} {variables[0]}", key)
         quantity.check({})
         return quantity.at({})
