@@ -40,10 +40,6 @@ def reference_of(goal: Goal) -> tuple[Reference | None, list[str]]:
     """With warnings. Present settings that could not be simulated are refused."""
     problem = goal.problem
     settings, warnings = _present_settings(problem)
-    if goal.has_front:
-        return None, ["a Pareto front has no one saving against the present settings"] * bool(
-            settings
-        )
     if not settings:
         return _run_to_failure(goal), warnings
     if problem.study.objective.per_history is not None:

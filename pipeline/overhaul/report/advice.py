@@ -33,6 +33,7 @@ def advice_for(goal: Goal, point: Point) -> list[Markup]:
         unit = problem.study.time_unit or "time unit"
         words = _Words(problem.engine.model, point | problem.typical, set(point), unit, told)
         sentences = [*words.rules(), *words.resources()]
+    rest = []
     for name in (name for name in point if name not in told):
         spec, value = problem.study.variables.get(name), point[name]
         text = value if isinstance(value, str) else duration(value, (spec and spec.unit) or "", 10)
@@ -40,8 +41,8 @@ def advice_for(goal: Goal, point: Point) -> list[Markup]:
             side = "below" if goal.sense == "maximise" else "above"
             sentences.insert(0, Markup("Keep {} at or {} <b>{}</b>.").format(name, side, text))
         else:
-            sentences.append(Markup("Set {} to <b>{}</b>.").format(name, text))
-    return sentences
+            rest.append(Markup("{} to <b>{}</b>").format(name, text))
+    return sentences + [Markup("Set {}.").format(Markup(", ").join(rest))] * bool(rest)
 
 
 @dataclass

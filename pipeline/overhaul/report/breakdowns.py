@@ -13,7 +13,7 @@ from overhaul.problem.goal import Goal
 from overhaul.report.diagram import stopping_alone
 from overhaul.report.evidence import Evidence
 from overhaul.report.figures import duration, figure, plural, rough
-from overhaul.report.opening import during
+from overhaul.report.meanings import during
 from overhaul.report.saving import baseline_name
 from overhaul.results import Result
 from overhaul.space import Array
@@ -91,7 +91,9 @@ def _largest(series: list[dict[str, Array]], divisors: list[Array]) -> list[Bar]
 
 def _brief(mean: float, se: float) -> str:
     """Three digits, or as few as the error supports."""
-    return figure(mean, se) if se > abs(mean) / 200 else rough(mean)
+    if not (se > 0 and math.isfinite(mean) and mean):
+        return rough(mean)
+    return figure(mean, max(se, 2 * 10 ** (math.floor(math.log10(abs(mean))) - 2) * 1.01))
 
 
 def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
@@ -112,7 +114,7 @@ def component_bars(goal: Goal, result: Result) -> Iterator[Bars]:
 
     title = f"{plural(unit).capitalize() if plural(unit) != unit else 'Time'} out of service"
     period, down = during(goal, result), optimum.measures["downtime"].mean
-    note = f"The system itself is down for {duration(down, unit, 3)}." * (down > 0)
+    note = f"The system itself is down for {duration(down, unit or 'time unit', 3)}." * (down > 0)
     yield from bars(f"{title} {period}", "downtime", note + _blame(model, result, always))
     yield from bars(f"Failures {period}", "failures")
     for name, request in model.requests.items():

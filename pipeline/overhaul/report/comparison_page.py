@@ -1,6 +1,7 @@
 """The page of a comparison: the best alternative, the ranking, and how a sweep moves it."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +13,11 @@ from overhaul.report.breakdowns import Bar, Bars
 from overhaul.report.charts import Axis, Chart
 from overhaul.report.comparison_text import change_text
 from overhaul.report.figures import labelled, listed, percent, plural, settings, with_interval
-from overhaul.report.opening import Opening, Tile
+from overhaul.report.opening import Opening
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of
 from overhaul.report.tables import estimate_text
+from overhaul.report.tiles import Tile
 from overhaul.results.comparison import Alternative, Case, Comparison
 
 _MOST_CASES_TOLD = 12
@@ -65,7 +67,9 @@ def comparison_opening(comparison: Comparison) -> Opening:
     if len(comparison.cases) > 1:
         told = comparison.cases[:_MOST_CASES_TOLD]
         advice = [_best_in(comparison, case) for case in told]
-        advice += [Markup("{}").format(change_text(change)) for change in comparison.changes]
+        advice += [
+            Markup("{}").format(_plain(change_text(change))) for change in comparison.changes
+        ]
         if more := len(comparison.cases) - len(told):
             advice.append(Markup("{:,} more cases are below.").format(more))
         return Opening("The best in each case", "", advice, [], certainty)
@@ -73,31 +77,40 @@ def comparison_opening(comparison: Comparison) -> Opening:
     own: Opening = first.result._opening
     if first.standing == "infeasible":
         caution = "No alternative meets the requirements."
-        return Opening(f"The nearest: {first.label}", caution, own.advice, own.tiles, certainty)
-    tiles = [own.tiles[0], *_lead(comparison, others), *own.tiles[1:]]
-    return Opening(f"The best: {first.label}", "", own.advice, tiles[:4], certainty)
+        return Opening(
+            f"The nearest: {_plain(first.label)}", caution, own.advice, own.tiles, certainty
+        )
+    tiles = [*own.tiles[:1], *_lead(comparison, others), *own.tiles[1:]]
+    return Opening(f"The best: {_plain(first.label)}", "", own.advice, tiles, certainty, own.leeway)
+
+
+def _plain(label: str) -> str:
+    """Overrides in a sentence: `the age policy`, and `price = 5` for `parameters.price=5`."""
+    label = label.replace("policy=run_to_failure", "run to failure")
+    label = re.sub(r"(?<![\w.])policy=(\w+)", r"the \1 policy", label)
+    return re.sub(r"(?<=\S)=(?=\S)", " = ", re.sub(r"(?<![\w.])parameters\.", "", label))
 
 
 def _best_in(comparison: Comparison, case: Case) -> Markup:
     if not case.best:
-        return Markup("With {}: nothing meets the requirements.").format(case.label)
+        return Markup("With {}: nothing meets the requirements.").format(_plain(case.label))
     first = comparison.ranking_in(case)[0]
     units = {name: plural(first.result.units.get(name, "")) for name in first.optimum.point}
     point = listed(settings(first.optimum.point, units))
-    choice = " at ".join(filter(None, [first.option, point])) or estimate_text(first.value)
-    tied = f" It is tied with {listed(case.best[1:])}." * bool(case.best[1:])
-    return Markup("With {}: <b>{}</b>.{}").format(case.label, choice, tied)
+    choice = " at ".join(filter(None, [_plain(first.option), point])) or estimate_text(first.value)
+    tied = f" It is tied with {_plain(listed(case.best[1:]))}." * bool(case.best[1:])
+    return Markup("With {}: <b>{}</b>.{}").format(_plain(case.label), choice, tied)
 
 
 def _lead(comparison: Comparison, others: list[Alternative]) -> Iterator[Tile]:
-    if tied := [other.label for other in others if other.standing in ("best", "tied")]:
+    if tied := [_plain(other.label) for other in others if other.standing in ("best", "tied")]:
         yield Tile("Lead over the next", "A tie", "", (f"with {listed(tied, 4)}",), "undecided")
     elif second := next((other for other in others if other.standing == "worse"), None):
         gap, size = second.difference, abs(second.value.mean)
         amount = f"{with_interval(abs(gap.mean), gap.se, gap.half_width)} {comparison.unit}".strip()
         share = abs(gap.mean) / size if size else math.nan
         value = percent(share, max(gap.se / size, share / 400)) if share >= 0.001 else "Slight"
-        yield Tile("Lead over the next", value, "", (amount, f"over {second.label}"), "met")
+        yield Tile("Lead over the next", value, "", (amount, f"over {_plain(second.label)}"), "met")
 
 
 def rankings_of(comparison: Comparison, is_linked: bool = False) -> list[Ranking]:
@@ -210,7 +223,7 @@ def _swept(comparison: Comparison) -> tuple[Axis, dict[str, float]] | None:
         places = []
     labels = [each.label for each in ranking]
     if places and all(map(math.isfinite, places)) and len({key for key, _ in pairs}) == 1:
-        axis = Axis.around(pairs[0][0], places, log=max(places) >= 20 * min(places))
+        axis = Axis.around(_plain(pairs[0][0]), places, log=max(places) >= 20 * min(places))
         return axis, dict(zip(labels, places, strict=True))
     if len(cases) == 1:
         return None

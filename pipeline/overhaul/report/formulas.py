@@ -119,10 +119,12 @@ def in_words(guard: Node, unit: str, is_chosen: bool, is_inner: bool = False) ->
             return Markup("{} is not {}").format(*_state(name))
         case Name(name) if name.rpartition(".")[2].lstrip("@") in _STATES:
             return Markup("{} is {}").format(*_state(name))
+        case Call("<", (Name("@repairs" | "@services" as name), Constant(1))):
+            none = Markup("<b>no</b>") if is_chosen else "no"
+            return Markup("it has had {} {} since new").format(none, name[1:-1])
         case Call("<", (Name("@repairs" | "@services" as name), Constant(value))):
             count = Markup("<b>{}</b>" if is_chosen else "{}").format(rough(float(value), 6))
-            noun = name[1:-1] + "s" * (value != 1)
-            return Markup("it has had fewer than {} {} since new").format(count, noun)
+            return Markup("it has had fewer than {} {} since new").format(count, name[1:])
         case Call(relation, (Name(name), Constant(value))) if relation in _RELATIONS:
             is_time = name.endswith(("age", "time"))
             number = duration(float(value), unit if is_time else "")

@@ -74,6 +74,8 @@ def lines_to_paste(result: LifeFits) -> Iterator[str]:
     for component in (component for component in result.components if component.fits):
         yield f"    {_in_yaml(re.sub('[.`]', '_', component.name or result.file.stem))}:"
         yield f"      life: {_law_text(component.fits[0], unit)}"
+        for fit in (fit for fit in component.fits[1:] if fit.law == "weibull"):
+            yield f"      # or: {_law_text(fit, unit)}"
 
 
 def _law_text(fit: LifeFit, unit: str | None) -> str:

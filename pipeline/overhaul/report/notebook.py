@@ -9,7 +9,7 @@ from overhaul.report.figures import plural, settings
 from overhaul.report.front_text import front_rows
 from overhaul.report.lives import counts_of, fit_rows, lines_to_paste
 from overhaul.report.rendering import render
-from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.saving import baseline_name, baseline_rows, uncompared
 from overhaul.report.terminal import summary
 from overhaul.report.uncertainty import uncertainty_text
 from overhaul.results import Checked, Evaluation, Result, ShippedStudy, Trace
@@ -38,10 +38,7 @@ def html_of(result: Any) -> str:
 
 def _run(result: Result) -> dict[str, Any]:
     header = ["Measure", "With 95% interval", "Unit", "Predicted"]
-    compared = result.baseline.measures if result.baseline else {}
-    shown = [
-        [header, *tables.measure_rows(result, [n for n in result._headline if n not in compared])]
-    ]
+    shown = [[header, *tables.measure_rows(result, uncompared(result))]]
     if result.baseline:
         other = baseline_name(result.baseline).capitalize()
         header = ["Measure", "This policy", other, "Difference, paired"]

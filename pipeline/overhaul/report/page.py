@@ -12,11 +12,12 @@ from overhaul.report.diagram import diagrams_of, system_notes
 from overhaul.report.drivers import sensitivity_bars, uncertainty_bars
 from overhaul.report.evidence import Evidence
 from overhaul.report.front_text import front_rows
+from overhaul.report.meanings import along, meaning_of
 from overhaul.report.opening import opening_of
 from overhaul.report.profiler import profiler_data
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of, recipe_of
-from overhaul.report.saving import baseline_name, baseline_rows
+from overhaul.report.saving import baseline_name, baseline_rows, uncompared
 from overhaul.report.tables import numbered
 from overhaul.report.uncertainty import quarter_tables
 from overhaul.results import Result
@@ -24,12 +25,6 @@ from overhaul.results import Result
 _MOST_FITS = 12
 _MOST_CHARTS = 24  # of curves, and of histograms
 _MOST_MEASURES = 400
-_PLACES = {
-    "reliability": "time",
-    "residual_life": "time",
-    "recovery_success": "workload",
-    "phase_unreliability": "phase",
-}
 
 
 def reported(
@@ -50,7 +45,6 @@ def reported(
     spreads = (
         {f"limit of {answer.variable}": answer.limit} if answer else {}
     ) | optimum.distributions
-    compared = result.baseline.measures if result.baseline else {}
     known = optimum.point | problem.typical
     verb = "run" if optimum.measures else "optimise"
     page = render(
@@ -71,13 +65,13 @@ def reported(
         diagrams=diagrams_of(model, known, unit) if model else [],
         system_notes=system_notes(model, known) if model else [],
         curves={
-            name: plots.curve_chart(name, points, _along(goal, name))
+            name: (plots.curve_chart(name, points, along(goal, name)), meaning_of(goal, name))
             for name, points in list(optimum.curves.items())[:_MOST_CHARTS]
         },
         histograms=[plots.histogram(*pair) for pair in list(spreads.items())[:_MOST_CHARTS]],
         fits={name: plots.fit_charts(finding.surfaces[name]) for name in varying[:_MOST_FITS]},
         **_search(result, goal, evidence),
-        headline=tables.measure_rows(result, [n for n in result._headline if n not in compared]),
+        headline=tables.measure_rows(result, uncompared(result)),
         others=tables.measure_rows(result, others[:_MOST_MEASURES]),
         left_out=len(others[_MOST_MEASURES:]),
         recipe=recipe_of(recipe),
@@ -103,11 +97,3 @@ def _search(result: Result, goal: Goal, evidence: Evidence) -> dict[str, Any]:
         "searched": list(plots.search_charts(result, space, simulated, name)),
         "pairs": plots.pairs_chart(result, space, simulated),
     }
-
-
-def _along(goal: Goal, curve: str) -> str:
-    study = goal.problem.study
-    request = study.measures.get(curve.rpartition(".")[2])
-    place = _PLACES.get(request.chosen, "cycle") if request else ""
-    is_timed = place in ("time", "workload") and study.time_unit
-    return f"{place} ({study.time_unit})" if is_timed else place

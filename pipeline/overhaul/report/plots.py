@@ -182,5 +182,5 @@ def _axis(variable: Variable, places: Array, units: Mapping[str, str]) -> Axis:
     if isinstance(variable, Choice):
         return Axis.of_names(variable.name, [setting(value) for value in variable.values])
     if isinstance(variable, Bits):
-        return Axis.around(f"ones({variable.name})", places)
+        return Axis.around(f"times used in {variable.name}", places)
     return Axis.around(labelled(variable.name, units), places, log=variable.log)

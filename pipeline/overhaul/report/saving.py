@@ -12,7 +12,7 @@ def baseline_name(baseline: Baseline) -> str:
     return "the present settings" if baseline.kind == "present" else "run to failure"
 
 
-def baseline_settings(baseline: Baseline, units: dict[str, str]) -> str:
+def _baseline_settings(baseline: Baseline, units: dict[str, str]) -> str:
     """In brackets after a space, or nothing."""
     return f" ({listed(settings(baseline.point, units))})" * bool(baseline.point)
 
@@ -22,7 +22,7 @@ def standing_of(baseline: Baseline) -> int:
     return (baseline.saving.low > 0) - (baseline.saving.high < 0)
 
 
-def size_of_saving(baseline: Baseline) -> tuple[str, str]:
+def _size_of_saving(baseline: Baseline) -> tuple[str, str]:
     """Without its sign where it is clear: the amount with its interval, and the percentage."""
     saving, share = baseline.saving, baseline.relative_saving
     sign = standing_of(baseline) or 1
@@ -47,7 +47,15 @@ def baseline_rows(result: Result) -> Rows:
             "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
         ]
         for name, gap in result.baseline.differences.items()
-        if name in result.optimum.measures
+        if name in result.optimum.measures and math.isfinite(gap.mean)
+    ]
+
+
+def uncompared(result: Result) -> list[str]:
+    """The main measures that `baseline_rows` lacks."""
+    gaps = result.baseline.differences if result.baseline else {}
+    return [
+        name for name in result._headline if name not in gaps or not math.isfinite(gaps[name].mean)
     ]
 
 
@@ -55,12 +63,12 @@ def saving_lines(result: Result) -> list[str]:
     if (baseline := result.baseline) is None:
         return []
     name, standing = baseline.measure, standing_of(baseline)
-    amount, share = size_of_saving(baseline)
+    amount, share = _size_of_saving(baseline)
     unit = result.units.get(name, "")
     word = {1: "better by", -1: "worse by", 0: "no clear gain:"}[standing]
     change = f"{word} {amount} {unit}".strip() + f" ({share})" * bool(share and standing)
     there = f"{estimate_text(baseline.measures[name])} {unit}".strip()
-    against = baseline_name(baseline) + baseline_settings(baseline, result.units)
+    against = baseline_name(baseline) + _baseline_settings(baseline, result.units)
     return [
         "",
         f"Against {against}, on {baseline.replications:,} paired replications:",
