@@ -30,6 +30,8 @@ LOG = "part,hours,event\nPump,48,1\nPump,96,1\nPump,96,0\nfan,24,1\nvalve,3000,0
 def test_power_transformers():
     [fit] = overhaul.fit_life(TRANSFORMERS, law="weibull").as_dict()["fits"]
     assert fit["distribution"] == {"weibull": {"scale": 81.4432, "shape": 3.46597}}
+    pasted = lines_to_paste(overhaul.fit_life(TRANSFORMERS, law=["normal", "weibull"]))
+    assert "      # or: {weibull: {scale: 81.4432, shape: 3.46597}}" in pasted
     assert fit["log_likelihood"] == pytest.approx(-1698.2428, abs=1e-4)
 
 
@@ -114,6 +116,13 @@ def test_the_fitted_numbers_are_the_study(study):
     with reading(study, [], {}) as fitted, reading(study, typed, {}) as plain:
         assert (fitted.physics, fitted.content) == (plain.physics, plain.content)
         assert any("log.csv: Pump: no evidence of wear-out" in text for text in fitted.warnings)
+
+
+def test_no_wear_out_is_a_warning_only_where_work_is_planned():
+    assert overhaul.check("conveyor").warnings == []
+    rule = "+policy.rules.more={of: sensor, when: {age: 100}, do: corrective}"
+    [warning] = overhaul.check("conveyor", [rule]).warnings
+    assert "sensor: no evidence of wear-out" in warning
 
 
 def test_overrides_and_scenarios_amend_a_fit(study):

@@ -12,7 +12,7 @@ import overhaul
 import overhaul.report.page
 from overhaul.report.formulas import as_data
 from overhaul.report.terminal import summary
-from overhaul.space import Range, Space
+from overhaul.space import Choice, Range, Space
 from overhaul.study.expressions import evaluate
 from overhaul.study.grammar import parse
 from overhaul.surrogate.saved.description import describe_surface
@@ -179,7 +179,9 @@ def test_a_comparison_has_its_ranking_and_links_to_each_report(browser, tmp_path
     sweep.append("system.components.bearing.tasks.preventive.cost=100,900")
     comparison = overhaul.compare(study, sweep, out=tmp_path)
     with opened(browser, comparison.report) as page:
-        assert "The best changes from policy=age" in page.inner_text("#answer")
+        assert "The best changes from the age policy to run to failure" in page.inner_text(
+            "#answer"
+        )
         assert page.locator("#sweep svg").count() == 2
         links = page.locator("#ranking a")
         assert links.all_inner_texts() == [each.option for each in comparison.ranking]
@@ -203,6 +205,27 @@ def test_the_script_predicts_as_each_form_of_surface_does(script, form):
     low, value, high = script.evaluate(call, [describe_surface(surface, space, {}), 3.3])
     assert value == pytest.approx(surface.predict(np.array([[3.3]]))[0], rel=1e-9)
     assert low < value < high
+
+
+@pytest.mark.parametrize(
+    ("form", "response", "inverse", "limits"),
+    [
+        ("cubic", "plain", np.negative, (-math.inf, math.inf)),
+        ("gaussian_process", "log", np.exp, (0, math.inf)),
+        ("quadratic", "logit", lambda x: 1 / (1 + np.exp(-x)), (0, 1)),
+    ],
+)
+def test_and_so_with_mixed_variables_on_every_scale(script, form, response, inverse, limits):
+    space = Space((Range("x", 1, 90), Range("n", 1, 5, True), Choice("make", ("a", "b", "c"))))
+    rows = space.from_unit(np.random.default_rng(1).random((50, 3)))
+    means = inverse(2 * np.log(rows[:, 0]) - 0.2 * rows[:, 1] ** 2 + rows[:, 2] % 2 - 4)
+    surface = fit_surface(space, rows, means, 0 * means, name="y", forms=(form,), limits=limits)
+    described = describe_surface(surface, space, {})
+    assert described["response"] == response
+    call = "([surface, points]) => points.map(x => predict(surface, new Map(Object.entries(x)))[1])"
+    points = [{"x": 33.3, "n": n, "make": make} for n, make in [(2, "a"), (3, "b"), (4, "c")]]
+    truths = surface.predict(space.encode(points))
+    assert script.evaluate(call, [described, points]) == pytest.approx(truths, rel=1e-8)
 
 
 @pytest.mark.parametrize(

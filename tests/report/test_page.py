@@ -1,5 +1,6 @@
 import base64
 import gzip
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -29,6 +30,38 @@ def test_the_study_in_the_page_repeats_the_run(tmp_path):
     (tmp_path / "study.yaml").write_text(page.within["study"], encoding="utf-8")
     again = overhaul.run(tmp_path / "study.yaml", at=at, out=tmp_path)
     assert (again.optimum, again.replications.new) == (first.optimum, 0)
+
+
+def test_the_opening_sets_the_answer_beside_what_is_done_today(tmp_path):
+    study = bearing({"present": 200, "unit": "hour"}, outputs={"yearly": "cost_rate * 1 year"})
+    study |= {"objective": {"minimise": "yearly"}, "surrogate": "quadratic"}
+    result = overhaul.run(study, ["simulation={horizon: 2 years, replications: 20}"], out=tmp_path)
+    good, text = result.optimum.as_good["T"], Page(result.report).within["answer"]
+    assert f"T (hours)200{result.optimum.point['T']:g}{good.low:g} to {good.high:g}" in text
+    assert "Saving against the present settings" in text
+    assert "over 2 years" in text
+
+
+def test_a_gain_in_availability_is_in_points_and_its_limit_in_percent(tmp_path):
+    study = bearing(objective={"maximise": "availability", "subject_to": "availability >= 0.9"})
+    changes = ["system.components.bearing.tasks.corrective.time=50", *QUICK]
+    result = overhaul.run(study, changes, at={"T": 70}, out=tmp_path)
+    text = Page(result.report).within["answer"]
+    [points] = re.findall(r"([\d.]+) ± [\d.]+ points", text)
+    assert float(points) == pytest.approx(100 * result.baseline.saving.mean, abs=0.5)
+    assert "availability at least 90%" in text
+
+
+def test_an_uncertain_parameter_is_drawn_at_its_mean(tmp_path):
+    study = bearing(parameters={"life": {"uniform": {"low": 100, "high": 300}}})
+    life = "system.components.bearing.life={exponential: {mean: life}}"
+    page = Page(
+        overhaul.run(
+            study, [life, "simulation.replications=2000"], at={"T": 70}, out=tmp_path
+        ).report
+    )
+    assert "mean life 200 hours" in page.within["system"]
+    assert "life: uniform" in page.within["uncertainty"]
 
 
 def test_no_credential_is_repeated():

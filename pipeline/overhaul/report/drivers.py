@@ -22,7 +22,8 @@ def sensitivity_bars(sensitivity: Mapping[str, Sensitivity]) -> Iterator[Bars]:
                 Bar(variable, tuple((x, f"{max(x, 0):.0%}") for x in (of.total, of.first_order)))
                 for variable, of in list(sobol.shares.items())[:_MOST_BARS]
             ]
-            note = f"From a surface that explains {math.floor(1000 * sobol.validation_r2) / 10:g}% of it."
+            explained = math.floor(1000 * sobol.validation_r2) / 10  # never rounded up to 100
+            note = f"From a surface that explains {explained:g}% of it."
             legend = ("with its interactions", "by itself")
             yield Bars(f"Share of the variation in {name}", bars, legend, note)
         if found.screening:

@@ -31,6 +31,7 @@ class DataFiles:
         self._parts: Parts | None = None
         self._components: Any = None
         self._lives: FittedLives | None = None
+        self._planned: set[str] = set()
         self.warnings: list[str] = []
 
     def with_parts(self, study: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +66,7 @@ class DataFiles:
         if not isinstance(components, dict):
             return study
         time_unit = str(study.get("time_unit") or "")
+        self._planned = _with_planned_work(value_at(study, "policy.rules"), components)
         fitted = {}
         with self.blaming_rows():
             for name, component in components.items():
@@ -126,7 +128,7 @@ class DataFiles:
         if others := [kind for kind in life if kind != "fit" and life[kind] is not None]:
             raise StudyError(f"needs one kind of law; got fit and {others[0]}", key)
         source = FailureLog.checked(life["fit"], key := f"{key}.fit")
-        self._lives = self._lives or FittedLives(self.warnings)
+        self._lives = self._lives or FittedLives(self.warnings, self._planned)
         return self._lives.law(self._path(source.file, key), source, name, time_unit, key)
 
     def _path(self, name: str, key: str) -> Path:
@@ -160,6 +162,19 @@ def _with_fit_in_full(component: Any) -> Any:
 
 def _is_fit(life: Any) -> TypeGuard[dict[str, Any]]:
     return isinstance(life, dict) and life.get("fit") is not None
+
+
+def _with_planned_work(rules: Any, components: dict[str, Any]) -> set[str]:
+    """Those that the rules, as yet unchecked, may work on before they fail."""
+    names: set[str] = set()
+    for rule in rules.values() if isinstance(rules, dict) else ():
+        if isinstance(rule, dict) and (rule.get("when") != "failure" or rule.get("to")):
+            targets = rule.get("to") or rule.get("of") or "all"
+            names.update(map(str, targets if isinstance(targets, list) else [targets]))
+    for name, component in components.items() if "all" in names else ():
+        if isinstance(tasks := value_at(component, "tasks"), dict) and {*tasks} - {"corrective"}:
+            names.add(name)
+    return names
 
 
 def _never_repaired(parts: "Parts", components: dict[str, Any]) -> list[str]:

@@ -1,5 +1,6 @@
 """The law that a study gets for a `life` that points at a failure log."""
 
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from overhaul.study.sources import FailureLog
 class FittedLives:
     """Reads each log once, and fits each of its components once."""
 
-    def __init__(self, warnings: list[str]) -> None:
-        self._warnings = warnings
+    def __init__(self, warnings: list[str], planned: Container[str]) -> None:
+        """`planned` are the components that some rule may renew early."""
+        self._warnings, self._planned = warnings, planned
         self._logs: dict[str, Log] = {}
         self._rankings: dict[tuple[Any, ...], Ranking] = {}
 
@@ -31,9 +33,10 @@ class FittedLives:
         name = None if is_pooled else log.named(source.component or component, options)
         if (reading, name, laws) not in self._rankings:
             ranking = self._rankings[reading, name, laws] = rank_laws(log.components[name], laws)
-            doubts = [*ranking.warnings, *[ranking.verdict] * (not ranking.wears_out)]
-            self._warnings += (f"{path.name}: {name or component}: {text}" for text in doubts)
+            self._warnings += (f"{path.name}: {name or component}: {x}" for x in ranking.warnings)
         ranking = self._rankings[reading, name, laws]
+        if not ranking.wears_out and component in self._planned:
+            self._warnings.append(f"{path.name}: {name or component}: {ranking.verdict}")
         if not ranking.fits:
             raise StudyError(f"in {path.name}, {ranking.complaint}", key)
         return {ranking.fits[0].law: dict(ranking.fits[0].parameters)}
