@@ -46,6 +46,11 @@ def test_a_schedule_reads_as_its_times_and_a_rule_that_cannot_apply_is_left_out(
     assert not any("minimal" in sentence for sentence in told)
 
 
+def test_a_failure_that_only_sets_off_an_inspection_still_gets_its_repair():
+    told = advice("hard-soft", {"tau": 3})
+    assert told[-1] == "When any other failure is found, replace the failed unit."
+
+
 def test_a_stock_reads_as_an_ordering_rule():
     told = advice("fleet-spares", {"stock": 8, "order_quantity": 3, "replacement_age": 3000})
     assert told[-1] == (

@@ -49,7 +49,7 @@ def test_a_gain_in_availability_is_in_points_and_its_limit_in_percent(tmp_path):
     text = Page(result.report).within["answer"]
     [points] = re.findall(r"([\d.]+) ± [\d.]+ points", text)
     assert float(points) == pytest.approx(100 * result.baseline.saving.mean, abs=0.5)
-    assert "availability at least 90%" in text
+    assert "Availability at least 90%" in text
 
 
 def test_an_uncertain_parameter_is_drawn_at_its_mean(tmp_path):

@@ -58,13 +58,15 @@ class _Words:
     def rules(self) -> Iterator[Markup]:
         """Those with a chosen value first, and last what a failure gets by default."""
         directives = sorted(self.model.directives, key=lambda d: not _has_variables(d))
-        for directive in directives[:_MOST_RULES]:
+        count = _MOST_RULES + (len(directives) == _MOST_RULES + 1)
+        for directive in directives[:count]:
             if sentence := self._rule(directive):
                 yield sentence
-        if more := len(directives[_MOST_RULES:]):
+        if more := len(directives[count:]):
             yield Markup("Follow {:,} more rules, as the study lists them.").format(more)
         failing = [d for d in directives if d.trigger == "failure" and not d.spares_source]
-        taken = {n for d in failing if d.rule.otherwise or not d.rule.guard for n in d.sources}
+        certain = [d for d in failing if d.rule.otherwise or not d.rule.guard]
+        taken = {name for d in certain for name in d.sources if name in d.actions}
         parts = self.model.system.components
         repaired = [n for n, part in parts.items() if "corrective" in part.tasks and n not in taken]
         if repaired:
@@ -72,8 +74,11 @@ class _Words:
             other = " other" * any(
                 d.trigger in FAILURES and not d.spares_source for d in directives
             )
-            event = f"When any{other} failure is found" if hidden else f"At any{other} failure"
-            who = "the failed unit" if len(repaired) == len(parts) else self._who(repaired, "or")
+            whose, who = "", "the failed unit"
+            if len(repaired) < len(parts):
+                whose, who = f" of {self._who(repaired, 'or')}", "it"
+            failure = f"any{other} failure{whose}"
+            event = f"When {failure} is found" if hidden else f"At {failure}"
             tasks = [parts[name].tasks["corrective"] for name in repaired]
             verb = "replace" if all(t.effect.chosen == "replace" for t in tasks) else "repair"
             start = "" if directives else "Do no planned work. "

@@ -141,7 +141,7 @@ def _state(name: str) -> tuple[str, str]:
 def _reading(name: str) -> str:
     owner, _, what = name.removeprefix("@").rpartition(".")
     if what in _STATES:
-        return f"the number of {'units' if owner in ('', 'system') else owner} {what}"
+        return f"the number of {'' if owner in ('', 'system') else f'{owner} '}units {what}"
     return _READINGS.get(what, what).format(f"{owner}’s" if owner else "its")
 
 

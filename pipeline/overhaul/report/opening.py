@@ -49,7 +49,7 @@ def _heading(goal: Goal, result: Result) -> tuple[str, str]:
     if not was_searched:
         return "The policy as given", f"It does not meet {broken}." if broken else ""
     if not goal.objective:
-        return "The centre of the ranges, since nothing is optimised", ""
+        return "A point near the centre, since nothing is optimised", ""
     if optimum.per_history:
         return "The limit for the median history", ""
     if result.front:

@@ -72,7 +72,7 @@ def _is_trivial(name: str, result: Result) -> bool:
 
 
 def _measure(goal: Goal, result: Result, name: str) -> Tile:
-    estimate, unit = result.optimum.measures.get(name), plural(result.units.get(name, ""))
+    estimate, unit = result.optimum.measures.get(name), _unit_of(goal, result, name)
     engine = goal.problem.engine
     is_own = bool(engine) and name in _LABELS
     label = _LABELS[name] if is_own else goal.objective_text if name == "objective" else name
@@ -105,7 +105,7 @@ def _saving(goal: Goal, result: Result) -> Tile:
     saving, share, there = baseline.saving, baseline.relative_saving, baseline.measures[name]
     sign, in_points = standing or 1, bool(goal.problem.engine) and name in SHARES
     scale = 100 if in_points else 1
-    unit = "points" if in_points else plural(result.units.get(name, ""))
+    unit = "points" if in_points else _unit_of(goal, result, name)
     amount = with_interval(sign * scale * saving.mean, scale * saving.se, scale * saving.half_width)
     what = "" if name in _MONEY else f"in {goal.objective_text if name == 'objective' else name}"
     # The two values rest on different numbers of histories, and may not differ by just that.
@@ -133,6 +133,11 @@ def _saving(goal: Goal, result: Result) -> Tile:
     return Tile(label, value, rest, told, "met" if standing > 0 else "undecided")
 
 
+def _unit_of(goal: Goal, result: Result, name: str) -> str:
+    is_rate = bool(goal.problem.engine) and name == "cost_rate"
+    return plural(result.units.get(name, "")) or "per time unit" * is_rate
+
+
 def _is_money(goal: Goal, name: str) -> bool:
     """As a yearly cost is, which an output makes of `cost_rate`."""
     text = goal.objective_text if name == "objective" else goal.problem.study.outputs.get(name)
@@ -150,7 +155,7 @@ def _limit(goal: Goal, result: Result, limit: Limit) -> Tile:
     in_percent = bool(goal.problem.engine) and isinstance(left, Name) and left.name in SHARES
     if in_percent and isinstance(right, Constant):
         bound = rough(100 * float(right.value), 10)
-        wording = f"{readable(left)} {_RELATIONS[limit.relation]} {bound}%"
+        wording = f"{readable(left).capitalize()} {_RELATIONS[limit.relation]} {bound}%"
     for side in (left, right):
         if isinstance(side, Name) and (x := optimum.measures.get(side.name)):
             text = estimate_text(x)
@@ -161,7 +166,7 @@ def _limit(goal: Goal, result: Result, limit: Limit) -> Tile:
         elif names_in(side) and values.keys() >= set(names_in(side)):
             about = "about" if optimum.measures else "predicted at"
             notes.append(f"{readable(side)} is {about} {rough(float(evaluate(side, values)), 5)}")
-    return Tile(f"Required: {wording}", _VERDICTS[verdict], "", tuple(notes), verdict)
+    return Tile(wording, _VERDICTS[verdict], "", tuple(notes), verdict)
 
 
 def _times(rate: Estimate, span: float) -> str:
