@@ -160,7 +160,7 @@ class TestSelection:
 
 
 class TestEquations:
-    @pytest.mark.parametrize("form", FORMS[:-1])
+    @pytest.mark.parametrize("form", FORMS[: FORMS.index("gaussian_process")])
     @pytest.mark.parametrize(("low", "high"), [(0.01, 0.9), (-8, 3), (40, 900), (1e7, 1e7 + 2)])
     @pytest.mark.parametrize("limits", [(-math.inf, math.inf), COUNT, (0, 1)])
     def test_the_text_gives_the_predictions(self, form, low, high, limits):
@@ -316,9 +316,21 @@ class TestAwkwardData:
 
     def test_many_points(self):
         x, y = (points := scatter(20_000, 2)).T
-        surface = fit(points, x * y + 0.1 * noise(20_000))
-        assert surface.form == "quadratic"
+        surface = fit(points, x * y + 0.1 * noise(20_000), noise=0.11)
+        assert surface.form == "quadratic" and "neural network" not in verdicts(surface)
         assert surface.cv_error == pytest.approx(0.1, rel=0.03)
+
+    @pytest.mark.parametrize(("count", "form"), [(499, "quadratic"), (500, "neural network")])
+    def test_a_network_joins_for_a_large_design(self, count, form):
+        def ridge(points):
+            return np.tanh(4 * (points[:, 0] - points[:, 1])) + 2 * points[:, 0] ** 2
+
+        points = scatter(count, 2)
+        surface = fit(points, ridge(points), forms=["quadratic", "neural_network"])
+        assert surface.form.startswith(form)
+        unseen = np.random.default_rng(5).uniform(surface.low, surface.high, (2000, 2))
+        error = np.sqrt(np.mean((surface.predict(unseen) - ridge(unseen)) ** 2))
+        assert error == pytest.approx(surface.cv_error, rel=0.4)
 
 
 def test_the_surface_module_loads_without_scikit_learn():

@@ -191,10 +191,7 @@ MANY = {f"x{i}": {"uniform": {"low": 0, "high": 1}} for i in range(11)}
         ({"parameters": {"shape": 2, "price": 1} | MANY}, "limit of 10 distributions"),
         ({"objective": {"minimise": "cost", "subject_to": ["T <= 20 * shape"]}}, "uncertain shape"),
         ({"scenarios": {"b": {"parameters.price": PRICE}}}, "scenarios.b.*no law of its own"),
-        (
-            {"simulation": {"horizon": 9, "replications": "100 * shape"}},
-            "the uncertain parameter shape",
-        ),
+        ({"uncertainty": {"values": "8 * shape"}}, "the uncertain parameter shape"),
     ],
 )
 def test_bad_input_is_refused_by_name(changes, message):
