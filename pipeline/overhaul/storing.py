@@ -16,7 +16,7 @@ from overhaul.formulas import Formulas
 from overhaul.measuring import Measurer
 from overhaul.optimise.asking import key_of
 from overhaul.optimise.brief import Finding
-from overhaul.optimise.plan import FEWEST
+from overhaul.optimise.effort import FEWEST
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem
 from overhaul.sampling import Sampler, formulas_of

@@ -1,4 +1,4 @@
-"""`overhaul run` on 10,000 and on 100,000 design points, and what a commit costs.
+"""`overhaul run` on 10,000 and on 100,000 design points.
 
 The function is nearly free and runs in the driver, so the time and the memory are the pipeline's.
 """
@@ -10,11 +10,6 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
-
-import numpy as np
-
-from overhaul.dataset.store import Layout, Store
 
 HEADER = ["Measured", "Seconds", "CPU-seconds", "Peak MB", "Target", "Verdict"]
 _FEW, _MANY = 10_000, 100_000
@@ -53,24 +48,6 @@ def rows(repeats):
         yield _row(
             "Again, with a new output", refitted, f"< {_MOST_MB:,} MB", refitted[2] < _MOST_MB
         )
-        yield from commit_rows(folder)
-
-
-def commit_rows(folder):
-    layout = Layout({"T": "real", "n": "integer"}, tuple(map(str, range(20))), {})
-    rng = np.random.default_rng(1)
-    for pieces in (1, 1000):
-        timings = []
-        with Store.open(folder / f"{pieces}.zarr", layout, write=True) as store:
-            for commit in range(100 if pieces == 1 else 10):
-                sums = rng.random((pieces, 20, len(layout.counters)))
-                began, cpu_began = time.perf_counter(), time.process_time()
-                for number, own in enumerate(sums):
-                    store.append({"T": number / 7, "n": commit}, 1, 0, own)
-                store.flush()
-                timings.append((time.perf_counter() - began, time.process_time() - cpu_began))
-        seconds = (f"{median(column):.4f}" for column in zip(*timings, strict=True))
-        yield [f"A commit of {pieces:,} × 20 batches × 20 counters", *seconds, "", "", ""]
 
 
 def _run(folder, points, *overrides, is_stored=False):
