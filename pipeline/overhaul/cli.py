@@ -1,11 +1,13 @@
 """Where the program starts. It takes charge of Ctrl-C before it imports anything slow."""
 
+import gc
 import os
 import signal
 import sys
 from collections.abc import Callable
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # imports make many, and nearly all of them stay
 
 
 def main() -> None:
@@ -17,6 +19,7 @@ def main() -> None:
     # A closed terminal must not leave jobs in a queue. Under nohup the signal stays ignored.
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from overhaul.commands import app
 
     try:
@@ -26,6 +29,7 @@ def main() -> None:
         sys.exit(_INTERRUPTED)
     finally:
         _on_interrupt(lambda *_: os._exit(_INTERRUPTED))
+        gc.freeze()  # or Python spends most of a second on collecting what the exit frees anyway
 
 
 def _on_interrupt(handler: Callable[..., object]) -> None:
