@@ -15,6 +15,8 @@ _LOOSEST_FIRST = (
 _FUNCTIONS = {
     "LN(": math.log,
     "EXP(": math.exp,
+    "SQRT(": math.sqrt,
+    "TANH(": math.tanh,
     "MIN(": min,
     "MAX(": max,
     "CHAR(": lambda code: chr(int(code)),
@@ -26,7 +28,7 @@ _FUNCTIONS = {
 
 
 def calculate(content, cells):
-    """The value of a cell's content. #N/A is NaN."""
+    """The value of a cell's content. #N/A is NaN. The cells that it reads are left as values."""
     if not (isinstance(content, Formula)):
         return content
     assert content.startswith("=") and len(content) <= 8192
@@ -57,7 +59,10 @@ def calculate(content, cells):
         if token[0] == '"':
             assert len(token) <= 257
             return token[1:-1].replace('""', '"')
-        return calculate(cells[token], cells) if token[0].isalpha() else float(token)
+        if not token[0].isalpha():
+            return float(token)
+        cells[token] = calculate(cells[token], cells)
+        return cells[token]
 
     value = expression()
     assert tokens == [""]

@@ -117,16 +117,15 @@ def test_every_saved_form_gives_the_surfaces_prediction(saved):
     expected = pytest.approx(surface.predict(rows), rel=0, abs=1e-9 * size)
     assert [from_json(saved.equation, point) for point in points] == expected
     assert [saved.from_python(point) for point in points] == expected
-    written = pytest.approx(surface.written.evaluate(rows), rel=0, abs=1e-13 * size)
-    assert [saved.from_sheet(point) for point in points] == written
+    assert [saved.from_sheet(point) for point in points] == expected
 
 
-def test_a_formula_that_only_approximates_the_surface_says_so(saved):
-    formula = saved.document["spreadsheet"]["formulas"][TEXT]
-    is_exact = not saved.surface.form.startswith(("Gaussian", "neural"))
-    assert formula["is_exact"] == is_exact == (saved.surface.written is saved.surface.regressor)
-    assert formula["note"].startswith("An approximation") != is_exact
-    assert [formula["text"], formula["note"]] == [saved.cells[f"{x}{saved.row}"] for x in "BD"]
+def test_the_json_file_holds_the_sheets_formulas(saved):
+    sheet = saved.document["spreadsheet"]
+    assert sheet["formulas"][TEXT] == saved.cells[f"B{saved.row}"]
+    assert all(saved.cells[cell] == text for cell, text in sheet["aside"].items())
+    typed = {name: saved.cells[cell] for name, cell in sheet["cells"].items()}
+    assert typed == pytest.approx(saved.start)
 
 
 def test_nothing_is_predicted_outside_the_ranges(saved):

@@ -194,8 +194,6 @@ def _surface(name: str, contest: _Contest, chosen: Trial, written: Trial) -> Sur
         held_out=chosen.held_out,
         errors=sample.errors,
         regressor=chosen.regressor,
-        written=written.regressor,
-        written_form=written.name,
         clipped=contest.probes.limits_reached(chosen.regressor),
         choices_seen={i: np.unique(sample.matrix[:, i]) for i in sample.choice_columns},
     )

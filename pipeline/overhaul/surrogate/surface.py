@@ -52,8 +52,8 @@ class Surface:
     """One measure as a function of the variables, inside the box from `low` to `high`.
 
     `adjusted_r2` and `cv_error`, the RMS error of `held_out`, are unweighted and in the measure's
-    own units. Unless `equation_is_exact`, the equation is that of `written`, the best closed
-    form, and not what `predict` uses. `errors` are the standard errors of `observed`.
+    own units. Unless `equation_is_exact`, the equation is the best closed form, and not what
+    `predict` uses. `errors` are the standard errors of `observed`.
 
     When `clipped`, the fit passes the measure's limits somewhere in the box, and `predict` gives
     the limit there. `choices_seen` has the positions in the data, by column.
@@ -75,8 +75,6 @@ class Surface:
     held_out: Array
     errors: Array
     regressor: "SurfaceRegressor"
-    written: "SurfaceRegressor"
-    written_form: str
     clipped: bool = False
     choices_seen: Mapping[int, Array] = field(default_factory=dict)
 

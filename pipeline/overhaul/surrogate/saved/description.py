@@ -20,24 +20,19 @@ Described = dict[str, Any]
 
 def describe_surface(surface: Surface, space: Space, units: Mapping[str, str]) -> Described:
     """All that it takes to predict what the surface does, and how far off that may be."""
+    regressor = surface.regressor
+    features, parts = _features_and_parts(regressor)
     return {
         "form": surface.form,
         "unit": units.get(surface.name, ""),
         "variables": [
             _variable(surface, space, column, units) for column in range(len(space.variables))
         ],
-        **describe_regressor(surface.regressor, space),
-        "error": _error(surface),
-    }
-
-
-def describe_regressor(regressor: "SurfaceRegressor", space: Space) -> Described:
-    features, parts = _features_and_parts(regressor)
-    return {
         "features": [_feature(feature, space) for feature in features],
         "parts": parts,
         "response": regressor.response,
         "limits": [float(end) if math.isfinite(end) else None for end in regressor.limits],
+        "error": _error(surface),
     }
 
 

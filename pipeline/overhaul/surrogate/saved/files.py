@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
 from overhaul.outfile import write_whole
@@ -32,19 +33,15 @@ def save_equations(
         return {}
     from overhaul.surrogate.saved.description import FORMAT, describe_surface
     from overhaul.surrogate.saved.python_module import python_module
-    from overhaul.surrogate.saved.workbook import lay_out, note_on, workbook
+    from overhaul.surrogate.saved.workbook import lay_out, workbook
 
     equations = {name: describe_surface(x, space, units) for name, x in surfaces.items()}
-    sheet = lay_out(space, surfaces, equations)
-    formulas = {
-        name: {"text": sheet.formulas[name], "is_exact": x.equation_is_exact, "note": note_on(x)}
-        for name, x in surfaces.items()
-    }
+    sheet = lay_out(space, equations)
     document = {
         "format": FORMAT,
         "study": study,
         "equations": equations,
-        "spreadsheet": {"cells": sheet.cells, "formulas": formulas, "aside": sheet.aside},
+        "spreadsheet": asdict(sheet),
     }
     write_whole(paths["json"], json.dumps(document, indent=1, allow_nan=False) + "\n")
     write_whole(paths["python"], python_module(study, equations))

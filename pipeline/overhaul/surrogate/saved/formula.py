@@ -1,4 +1,4 @@
-"""A described closed form as a spreadsheet formula.
+"""A described surface as a spreadsheet formula.
 
 Variables are cell addresses, never names, and a power's base is always in brackets, since a
 spreadsheet reads -x^2 as (-x)^2.
@@ -21,16 +21,14 @@ Aside = Callable[[str], str]
 """Puts a formula in a cell of its own, and gives that cell's address."""
 
 
-def formula(
-    equation: Described, variables: Sequence[Described], cells: Mapping[str, str], aside: Aside
-) -> str:
+def formula(equation: Described, cells: Mapping[str, str], aside: Aside) -> str:
     """#N/A outside the ranges fitted."""
     features = [_feature(feature, cells[feature["variable"]]) for feature in equation["features"]]
-    summands = [text for part in equation["parts"] for text in _summands(part, features)]
+    summands = [text for part in equation["parts"] for text in _summands(part, features, aside)]
     value = _INVERSE[equation["response"]].format(_sum(summands, aside))
     for bound, limit in zip(("MAX", "MIN"), equation["limits"], strict=True):
         value = value if limit is None else f"{bound}({value},{_number(limit)})"
-    breaches = [_breach(variable, cells[variable["name"]], aside) for variable in variables]
+    breaches = [_breach(x, cells[x["name"]], aside) for x in equation["variables"]]
     return f"=IF({_sum(breaches, aside)}>0,NA(),{value})"
 
 
@@ -44,9 +42,8 @@ def _breach(variable: Described, cell: str, aside: Aside) -> str:
 def _feature(feature: Described, cell: str) -> str:
     if "equals" in feature:
         return _equals(cell, feature["equals"])
-    value, centre = _FORWARD[feature["scale"]].format(cell), feature["centre"]
-    shift = f"{'+' if centre < 0 else '-'}{_number(abs(centre))}"
-    return f"(({value}{shift})/{_number(feature['width'])})"
+    value = _FORWARD[feature["scale"]].format(cell)
+    return f"({_less(value, feature['centre'])}/{_number(feature['width'])})"
 
 
 def _equals(cell: str, value: Value) -> str:
@@ -60,13 +57,41 @@ def _equals(cell: str, value: Value) -> str:
     return "EXACT({},{})".format(cell, "&".join(pieces) or '""')
 
 
-def _summands(part: Described, features: Sequence[str]) -> Iterator[str]:
-    if part["kind"] == "exponentials":
-        products = [[f"EXP({_number(rate)}*{features[0]})"] for rate in part["rates"]]
-    else:
+def _summands(part: Described, features: Sequence[str], aside: Aside) -> Iterator[str]:
+    if part["kind"] == "powers":
         products = [[_power(features[at], n) for at, n in term] for term in part["terms"]]
+    elif part["kind"] == "exponentials":
+        products = [[f"EXP({_number(rate)}*{features[0]})"] for rate in part["rates"]]
+    elif part["kind"] == "matern":
+        products = [[f"(1+{r}+{r}^2/3)", f"EXP(-{r})"] for r in _distances(part, features, aside)]
+    else:
+        products = [[unit] for unit in _last_layer(part, features, aside)]
     for coefficient, factors in zip(part["coefficients"], products, strict=True):
         yield "*".join([_number(coefficient), *factors])
+
+
+def _distances(part: Described, features: Sequence[str], aside: Aside) -> Iterator[str]:
+    """A cell for each anchor."""
+    lengths = zip(features, part["lengths"], strict=True)
+    place = [aside(f"={feature}/{_number(length)}") for feature, length in lengths]
+    for anchor in part["anchors"]:
+        squares = (f"{_less(cell, x)}^2" for cell, x in zip(place, anchor, strict=True))
+        yield aside(f"=SQRT({_sum(squares, aside)})")
+
+
+def _last_layer(part: Described, features: Sequence[str], aside: Aside) -> list[str]:
+    """A cell for each unit of each layer."""
+    cells = [aside(f"={feature}+0") for feature in features]  # adding makes TRUE a number
+    for layer in part["layers"]:
+        inputs, cells = cells, []
+        for bias, weights in zip(layer["biases"], layer["weights"], strict=True):
+            products = (f"{_number(w)}*{cell}" for w, cell in zip(weights, inputs, strict=True))
+            cells.append(aside(f"=TANH({_sum([_number(bias), *products], aside)})"))
+    return cells
+
+
+def _less(value: str, amount: float) -> str:
+    return f"({value}{'+' if amount < 0 else '-'}{_number(abs(amount))})"
 
 
 def _power(base: str, exponent: float) -> str:

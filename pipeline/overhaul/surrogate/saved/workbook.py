@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from overhaul.space import Point, Space
-from overhaul.surrogate.saved.description import Described, describe_regressor
+from overhaul.surrogate.saved.description import Described
 from overhaul.surrogate.saved.formula import formula
 from overhaul.surrogate.surface import Surface
 
@@ -17,7 +17,7 @@ _UNDATED = datetime.datetime(2000, 1, 1)  # so that the same equations give the 
 
 @dataclass
 class Sheet:
-    """`formulas` by measure. They read the variables in `cells`, and long sums in `aside`."""
+    """`formulas` by measure. They read the variables in `cells`, and working in `aside`."""
 
     cells: dict[str, str]
     formulas: dict[str, str] = field(default_factory=dict)
@@ -29,29 +29,11 @@ class Sheet:
         return cell
 
 
-def lay_out(
-    space: Space, surfaces: Mapping[str, Surface], equations: Mapping[str, Described]
-) -> Sheet:
+def lay_out(space: Space, equations: Mapping[str, Described]) -> Sheet:
     sheet = Sheet({name: f"B{row}" for row, name in enumerate(space.names, 2)})
-    for name, surface in surfaces.items():
-        written, variables = (
-            describe_regressor(surface.written, space),
-            equations[name]["variables"],
-        )
-        sheet.formulas[name] = formula(written, variables, sheet.cells, sheet.set_aside)
+    for name, equation in equations.items():
+        sheet.formulas[name] = formula(equation, sheet.cells, sheet.set_aside)
     return sheet
-
-
-def note_on(surface: Surface) -> str:
-    """What the formula is."""
-    if surface.equation_is_exact:
-        return surface.form
-    written = next(c for c in surface.candidates if c.form == surface.written_form)
-    return (
-        f"An approximation: {written.form}, with a held-out error of {written.cv_error:.3g}. The "
-        f"JSON and Python files hold the surface that predicts ({surface.form}), whose held-out "
-        f"error is {surface.cv_error:.3g}."
-    )
 
 
 def workbook(
@@ -82,16 +64,16 @@ def workbook(
             page.write_string(row, 2, variable["unit"])
             page.write_string(row, 3, _validity(variable))
         first = len(space.variables) + 2
-        page.write_row(first, 0, ["measure", "prediction", "unit", "formula"], bold)
+        page.write_row(first, 0, ["measure", "prediction", "unit", "surface"], bold)
         for row, (name, surface) in enumerate(surfaces.items(), first + 1):
             page.write_string(row, 0, name)
             page.write_formula(row, 1, sheet.formulas[name], None, _value(surface, space, point))
             page.write_string(row, 2, equations[name]["unit"])
-            page.write_string(row, 3, note_on(surface))
+            page.write_string(row, 3, surface.form)
         if sheet.aside:
-            page.write_string(f"{_ASIDE_COLUMN}1", "parts of long sums", bold)
+            page.write_string(f"{_ASIDE_COLUMN}1", "working", bold)
         for cell, text in sheet.aside.items():
-            page.write_formula(cell, text, None, "")
+            page.write_formula(cell, text, None, "")  # with no value, a program must work it out
     return content.getvalue()
 
 
@@ -104,5 +86,5 @@ def _validity(variable: Described) -> str:
 def _value(surface: Surface, space: Space, point: Point) -> float | str:
     """What a viewer shows that does not calculate."""
     row = space.encode([point])
-    value = float(surface.written.evaluate(row)[0]) if surface.covers(row)[0] else math.nan
+    value = float(surface.predict(row)[0]) if surface.covers(row)[0] else math.nan
     return value if math.isfinite(value) else "#N/A"
