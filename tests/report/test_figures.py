@@ -27,6 +27,7 @@ def test_no_digit_is_printed_beyond_the_standard_error(value, se, text):
 
 def test_an_interval_has_the_digits_of_its_mean():
     assert with_interval(9.19412, 0.0031, 0.00608) == "9.194 ± 0.006"
+    assert with_interval(0.9985213, 4.2e-6, 8.2e-6) == "0.998521 ± 0.000008"
     assert with_interval(1.0, 0.0, 0.0) == "1"
 
 

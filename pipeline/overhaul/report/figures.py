@@ -24,7 +24,10 @@ def figure(value: float, se: float = 0.0) -> str:
 
 def with_interval(mean: float, se: float, half_width: float) -> str:
     spread = f" ± {figure(half_width, se)}" if 0 < half_width < math.inf else ""
-    return figure(mean, se) + spread
+    text = figure(mean, se)
+    if "e-" in spread and "." in text and "e" not in text:  # in the notation of its mean
+        spread = f" ± {half_width:.{len(text.partition('.')[2])}f}"
+    return text + spread
 
 
 def setting(value: float | str) -> str:
