@@ -88,7 +88,11 @@ def _plain(label: str) -> str:
     """Overrides in a sentence: `the age policy`, and `price = 5` for `parameters.price=5`."""
     label = label.replace("policy=run_to_failure", "run to failure")
     label = re.sub(r"(?<![\w.])policy=(\w+)", r"the \1 policy", label)
-    return re.sub(r"(?<=\S)=(?=\S)", " = ", re.sub(r"(?<![\w.])parameters\.", "", label))
+    return re.sub(r"(?<=\S)=(?=\S)", " = ", _short(label))
+
+
+def _short(label: str) -> str:
+    return re.sub(r"(?<![\w.])parameters\.", "", label)
 
 
 def _best_in(comparison: Comparison, case: Case) -> Markup:
@@ -111,6 +115,8 @@ def _lead(comparison: Comparison, others: list[Alternative]) -> Iterator[Tile]:
         share = abs(gap.mean) / size if size else math.nan
         value = percent(share, max(gap.se / size, share / 400)) if share >= 0.001 else "Slight"
         yield Tile("Lead over the next", value, "", (amount, f"over {_plain(second.label)}"), "met")
+    elif others:
+        yield Tile("The others", "Ruled out", "", ("each breaks a requirement",))
 
 
 def rankings_of(comparison: Comparison, is_linked: bool = False) -> list[Ranking]:
@@ -127,7 +133,7 @@ def rankings_of(comparison: Comparison, is_linked: bool = False) -> list[Ranking
         rows = [_row(each, each.option, ranked[0], is_linked) for each in ranked]
         bars = [
             Bar(
-                each.option,
+                _short(each.option),
                 ((each.value.mean, estimate_text(each.value).partition(" ±")[0]),),
                 _STANDINGS["infeasible"] * (each.standing == "infeasible"),
             )
@@ -137,12 +143,12 @@ def rankings_of(comparison: Comparison, is_linked: bool = False) -> list[Ranking
         # Bars start at zero, so they say nothing of values such as 0.994 and 0.996.
         is_telling = len(comparison.cases) == 1 and 0 <= min(sizes) < 0.95 * max(sizes)
         chart = Bars(measure, bars) if is_telling else None
-        rankings.append(Ranking(case.label, [header, *rows], chart))
+        rankings.append(Ranking(_short(case.label), [header, *rows], chart))
     return rankings
 
 
 def _row(each: Alternative, label: str, first: Alternative, is_linked: bool) -> list[Any]:
-    gap, link = each.difference, Markup('<a href="./{}">{}</a>')
+    gap, link, label = each.difference, Markup('<a href="./{}">{}</a>'), _short(label)
     standing = _STANDINGS.get(each.standing, each.standing)
     return [
         str(each.rank),
@@ -152,7 +158,7 @@ def _row(each: Alternative, label: str, first: Alternative, is_linked: bool) -> 
         if each is first
         else "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
         standing + ", requirements undecided" * (each.optimum.constraints == "undecided"),
-        listed(settings(each.optimum.point, {}), 6),
+        listed([x.replace(" = ", "\u00a0=\u00a0") for x in settings(each.optimum.point, {})], 6),
     ]
 
 
