@@ -137,6 +137,16 @@ def test_at_fixes_a_law():
     assert_agrees(found.measures["cost_rate"], cost_rate(40, 2), power=0.03)
 
 
+def test_an_override_may_give_a_law_of_another_kind():
+    found = evaluated("parameters.shape={normal:{mean:2.5,sd:0.25}}", "simulation.replications=16")
+    assert found.uncertainty.parameters["shape"].law == "normal (mean 2.5, sd 0.25)"
+
+
+def test_a_spread_that_noise_hides_is_not_given_as_zero():
+    found = evaluated("simulation.replications=400", shape={"uniform": {"low": 2, "high": 2.1}})
+    assert found.uncertainty.sd is None and found.uncertainty.parameters["shape"].share is None
+
+
 def test_too_few_replications_for_the_values_are_named():
     assert "fewer than 16" in evaluated("simulation.replications=10").warnings[0]
     found = evaluated("simulation.replications=80", outputs={"between": "span / failures"})
@@ -162,7 +172,7 @@ def test_the_values_are_the_means_of_equally_likely_slices(law, truth):
     edges = truth.ppf(np.linspace(0, 1, 9))
     slices = [8 * truth.expect(lb=edges[i], ub=edges[i + 1]) for i in (0, 3, 7)]
     assert price.values[[0, 3, 7]] == pytest.approx(slices, rel=1e-3)
-    assert (price.mean, price.sd) == pytest.approx((truth.mean(), truth.std()), rel=1e-3)
+    assert (price.mean, price.sd) == pytest.approx((truth.mean(), truth.std()), rel=1e-5)
     assert price.quartiles == pytest.approx(edges[::2])
 
 
@@ -186,6 +196,8 @@ MANY = {f"x{i}": {"uniform": {"low": 0, "high": 1}} for i in range(11)}
         ({"shape": {"unifrom": {"low": 2, "high": 3}}}, "did you mean 'uniform'"),
         ({"shape": {"uniform": {"low": 1, "high": "T"}}}, "cannot depend on T"),
         ({"price": {"normal": {"mean": "shape", "sd": 1}}}, "cannot depend on shape"),
+        ({"price": {"hjorth": {"slope": 0, "rate": 0.5, "decay": 1}}}, "price.*too heavy"),
+        ({"price": {"lognormal": {"mu": 1, "sigma": 300}}}, "price.*too heavy"),
         ({"values": 10}, "uncertainty.values.*multiple of 4"),
         ({"values": 1000}, "uncertainty.values.*256"),
         ({"parameters": {"shape": 2, "price": 1} | MANY}, "limit of 10 distributions"),

@@ -23,9 +23,9 @@ _RICHEST_FIRST = ((5, True), (3, True), (2, True), (3, False), (2, False), (1, F
 
 @dataclass(frozen=True)
 class Variation:
-    sd: float
+    sd: float | None
     shares: dict[str, float] | None
-    """None where the variation is lost in the noise."""
+    """Both are None where the variation is lost in the noise."""
     error: float
     """Of the average, for its having only so many values. More replications do not lessen it."""
 
@@ -64,8 +64,9 @@ class Smoother:
         # Every term averages 0 over the laws, so the constant is what the whole laws would add.
         error = math.sqrt(coefficients[0] ** 2 + unexplained / count)
         variance = max(values.var() - noise * (count - 1) / count, 0.0)
-        is_clear = values.var(ddof=1) > _by_chance(noise, count - 1)
-        shares = self._shares(coefficients, noise / count, variance) if is_clear else None
+        if values.var(ddof=1) <= _by_chance(noise, count - 1):
+            return Variation(None, None, error)
+        shares = self._shares(coefficients, noise / count, variance)
         return Variation(math.sqrt(variance), shares, error)
 
     def _shares(

@@ -22,7 +22,8 @@ from overhaul.study.scope import Scope
 from overhaul.study.section import parts_of, rewrite
 from overhaul.study.uncertainty import ParameterLaw
 
-_TAIL = 10.0 ** -np.arange(2, 13)  # a tail's slice is cut finer, since its values change fast
+_TAIL = np.logspace(-1, -12, 34)  # a tail is cut finer, since its values change fast
+_FAR_TAIL, _MOST_OF_THE_MEAN = 1e-10, 0.01  # what lies beyond that share may hold this much
 _ORDER = 5  # of the Gauss rule in each piece
 
 
@@ -111,9 +112,10 @@ def _sliced(law: ParameterLaw, key: str, scope: Scope, count: int) -> Uncertain:
     halves = np.diff(edges)[:, None] / 2
     shares, weights = (edges[:-1, None] + halves * (1 + roots)).ravel(), (halves * weights).ravel()
     places = _quantiles(law, shares)
+    masses, is_far = weights * np.abs(places), shares > 1 - _FAR_TAIL
+    if not masses.sum() < 1e100 or masses[is_far].sum() > _MOST_OF_THE_MEAN * masses.sum():
+        raise StudyError("this law's tail is too heavy to average over", key)
     values = count * np.bincount((shares * count).astype(int), weights * places)
-    if not np.abs(places).max() < 1e100:
-        raise StudyError("this law has no finite mean and variance to average over", key)
     ends = given.get("low", given.get("location", 0.0)), given.get("high", math.inf)
     inner = _quantiles(law, np.array([0.25, 0.5, 0.75])).tolist()
     shown = (f"{name} {x:.6g}" for name, x in given.items() if x or name != "location")

@@ -48,7 +48,10 @@ class Uncertainty:
     measure: str
     """The objective's name. If nothing uncertain can change that, a constraint's measure."""
     sd: float | None
-    """Of that measure's true value over the parameters, at the answer. None after `optimise`."""
+    """Of that measure's true value over the parameters, at the answer.
+
+    None after `optimise`, and where the simulation's noise hides it.
+    """
     values: int
     """How many equally likely values of each parameter were used."""
     parameters: dict[str, UncertainParameter]

@@ -53,15 +53,16 @@ def in_british(study: dict[str, Any]) -> dict[str, Any]:
     return study
 
 
-def merged(under: Any, over: Any, key: str = "") -> Any:
-    """`over` laid on `under`, which stand at `key`. Neither is changed."""
+def merged(under: Any, over: Any, key: str = "", parent: str = "") -> Any:
+    """`over` laid on `under`, which stand at `key` in `parent`. Neither is changed."""
     if not isinstance(under, dict) or not isinstance(over, dict):
         return over
     is_other_family = over.get("family", under.get("family")) != under.get("family")
     if key == "policy" and is_other_family and ("rules" not in over or "family" in under):
         return over
     names_a_kind = not over.keys() <= {"offset", "otherwise"}
-    if key in _OF_ONE_KIND and names_a_kind and under.keys().isdisjoint(over):
+    is_of_one_kind = key in _OF_ONE_KIND or parent == "parameters"  # there, a law
+    if is_of_one_kind and names_a_kind and under.keys().isdisjoint(over):
         return over
     if "choices" in under.keys() ^ over.keys() and "low" in under.keys() ^ over.keys():
         return over
@@ -70,7 +71,7 @@ def merged(under: Any, over: Any, key: str = "") -> Any:
         if any(over.get(rival) is not None for rival in rivals):
             result = {name: value for name, value in result.items() if name not in rivals - {*over}}
     for name, value in over.items():
-        result[name] = merged(under.get(name), value, name)
+        result[name] = merged(under.get(name), value, name, key)
     return result
 
 
