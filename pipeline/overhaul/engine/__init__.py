@@ -3,5 +3,6 @@
 `layout` describes the tables, `kernel.simulate` runs them, and `loop` is the place to start.
 """
 
-SEMANTICS = 2
-"""Part of every dataset's fingerprint. Raise it when the same study would give other numbers."""
+SEMANTICS = 1
+"""Part of every dataset's fingerprint. Raise it when the same study would give other numbers,
+beyond rounding. A change of rounding goes with a new version of the package, which a run warns of."""
