@@ -5,4 +5,4 @@
 
 SEMANTICS = 1
 """Part of every dataset's fingerprint. Raise it when the same study would give other numbers,
-beyond rounding. A change of rounding goes with a new version of the package, which a run warns of."""
+beyond rounding. A change of rounding needs only a new version of the package."""

@@ -29,7 +29,6 @@ from overhaul.engine.rows import (
     winner_ahead_at,
 )
 
-
 _STEP = LOOKAHEAD // 2  # winners between one step and the next, which gives memory its time
 
 

@@ -17,7 +17,9 @@ def control_counters(model: Model) -> list[str]:
 
 
 def control_columns(counters: Sequence[str]) -> list[int]:
-    return [column for column, name in enumerate(counters) if name.endswith(SURPRISE)]
+    """In order of name, however the counters are stored."""
+    named = sorted((name, column) for column, name in enumerate(counters))
+    return [column for name, column in named if name.endswith(SURPRISE)]
 
 
 def control_warnings(model: Model) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain
 
 from overhaul.errors import StudyError, unknown
 from overhaul.study.expressions import to_text
@@ -101,23 +102,25 @@ def directive_of(name: str, rule: Rule, system: System, family: str | None) -> D
     return Directive(name, rule, sources, actions, next(iter(jobs), None))
 
 
-def _known_tasks(system: System) -> set[str]:
-    return {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
+def _anyone_has(wanted: Sequence[str], rule: Rule, system: System) -> bool:
+    """The rule's own components are tried first, since a large system may have a rule for each."""
+    named = (name for name in rule.to or rule.of or () if name in system.components)
+    candidates = chain(named, system.components)
+    return any(_first_possible(wanted, name, system) is not None for name in candidates)
 
 
 def has_tasks(rule: Rule, system: System) -> bool:
-    known = _known_tasks(system)
-    return all(known.intersection(wanted) for wanted in (rule.do, rule.otherwise) if wanted)
+    return all(_anyone_has(wanted, rule, system) for wanted in (rule.do, rule.otherwise) if wanted)
 
 
 def _check_tasks_exist(rule: Rule, system: System, key: str, family: str | None) -> None:
-    known = _known_tasks(system)
     for field, wanted in (("do", rule.do), ("else", rule.otherwise)):
-        if wanted is None or known.intersection(wanted):
+        if wanted is None or _anyone_has(wanted, rule, system):
             continue
         if family:
             cause = f"the family {family} needs a task {_either(wanted)}, which no component has"
             raise StudyError(cause, key)
+        known = {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
         cause = unknown(wanted[0], known, "no component's task") if wanted else "names no task"
         raise StudyError(cause, f"{key}.{field}")
 

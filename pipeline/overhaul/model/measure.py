@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from overhaul.study.expressions import Node
+from overhaul.study.expressions import Constant, Node, to_text
 
 COUNTER = "#"
 """Begins the name of a counter's mean in an expression, so that no name of the user's hides it."""
@@ -21,3 +21,8 @@ class Measure:
     """For a probability: how many chances a replication gives it."""
     curve: tuple[str, float] | None = None
     """The curve that it is a point of, and where on it."""
+
+
+def name_on_curve(curve: str, place: float) -> str:
+    """Such as `survival[50]`."""
+    return f"{curve}[{to_text(Constant(place))}]"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from overhaul.model.directives import Directive, directive_of
@@ -125,7 +125,8 @@ def bind_model(
             with at_key(key):
                 node = substitute(quantity.node, lambda name: known.get(name, Name(name)))
             quantity = replace(quantity, node=node)
-        reach = _reach(key) if quantity.role != "number" else None
+        is_number = quantity.role == "number" or isinstance(quantity.node, Constant)
+        reach = None if is_number else _reach(key)
         if reach is None:
             return scope.bound(quantity, key)
         return bound_with_state(quantity, key, scope, counts, resources, reach)
@@ -165,18 +166,26 @@ def _counted_for_prices(system: System) -> list[str]:
     return sorted(periods.union(price.key for price in timed if price and not all_are_timed))
 
 
+@cache
+def _defaults_of(section: type[Section]) -> list[tuple[str, str, Any]]:
+    """Each field's name, its key and the physics of its default, if it has one."""
+    return [
+        (name, field.alias or name, None if field.is_required() else _physics(field.default))
+        for name, field in section.model_fields.items()
+    ]
+
+
 def _physics(part: Any) -> Any:
     if isinstance(part, Quantity):
         return to_text(part.node)
     if isinstance(part, Section):
         described = {}
-        for name, field in type(part).model_fields.items():
+        for name, key, default in _defaults_of(type(part)):
             value = getattr(part, name)
             if value is None or (isinstance(value, Quantity) and value.role == "price"):
                 continue
-            physics = _physics(value)
-            if field.is_required() or physics != _physics(field.default):
-                described[field.alias or name] = physics
+            if (physics := _physics(value)) != default:
+                described[key] = physics
         return described["fixed"] if list(described) == ["fixed"] else described
     if isinstance(part, dict):
         return {name: _physics(value) for name, value in part.items()}

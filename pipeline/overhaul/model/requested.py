@@ -1,13 +1,13 @@
 """The measures that a study asks for by name, as gauges on each history."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from overhaul import limits
 from overhaul.engine import layout
 from overhaul.errors import StudyError, unknown
-from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
+from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure, name_on_curve
 from overhaul.model.model import Model
 from overhaul.model.money import Cost, breakdown
 from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, to_text, total
@@ -238,11 +238,10 @@ def _places(places: Places) -> list[float]:
 
 
 def _curve(name: str, places: list[float], at: Callable[[Node], Measure]) -> dict[str, Measure]:
-    def points() -> Iterator[tuple[str, Measure]]:
-        for place in map(Constant, places):
-            yield f"{name}[{to_text(place)}]", replace(at(place), curve=(name, float(place.value)))
-
-    return dict(points())
+    return {
+        name_on_curve(name, place): replace(at(Constant(place)), curve=(name, float(place)))
+        for place in places
+    }
 
 
 def _counted(count: Quantity) -> list[float]:

@@ -66,7 +66,7 @@ def bind_variant(
         raise StudyError(f"has more than the limit of {limits.VARIABLES} variables", "variables")
     inherent = {name: node for name, node in policy.parameters.items() if name not in names}
     parameters, laws = with_settings({**inherent, **study.parameters}, at)
-    scope = Scope(parameters, frozenset({*names, *laws}))
+    scope = Scope(parameters, frozenset(names), laws)
     uncertain = uncertain_parameters(laws, scope, study.uncertainty.values)
     typical = Scope(parameters | at_their_means(uncertain), frozenset(names)) if laws else scope
     if inherited is None:
@@ -117,7 +117,7 @@ def _on_the_engine(
     [centre] = space.decode(space.from_unit(np.full((1, len(variables)), 0.5)))
     fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
     variables = variables | _with_pins(fitted.variables, at)
-    scope = Scope(parameters, frozenset(variables) | (scope.parameters.keys() - parameters.keys()))
+    scope = Scope(parameters, frozenset(variables), scope.parameters.keys() - parameters.keys())
     model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
     warnings = check_model(model)
     ledger, checks = ledger_of(model), []

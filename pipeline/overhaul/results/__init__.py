@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from overhaul.dataset.estimates import Estimate
 from overhaul.locations import is_remote
+from overhaul.model.measure import name_on_curve
 from overhaul.optimise.brief import AsGood
 from overhaul.optimise.confirmation import Verdict
 from overhaul.results.baseline import Baseline
@@ -77,7 +78,7 @@ class Evaluation(Shown):
 
         rows = [(name, value, "", math.nan) for name, value in self.measures.items()]
         rows += [
-            (f"{curve}[{repr(at).removesuffix('.0')}]", value, curve, at)
+            (name_on_curve(curve, at), value, curve, at)
             for curve, points in self.curves.items()
             for at, value in points.items()
         ]
