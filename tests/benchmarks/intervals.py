@@ -7,6 +7,7 @@ from scipy import integrate, stats
 from overhaul.dataset.batches import covering
 from overhaul.dataset.estimates import SEARCH
 from overhaul.execute.simulator import Piece
+from overhaul.findings import estimates_of
 from overhaul.optimise.asking import Request
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import reading
@@ -21,6 +22,7 @@ OPTIONS = {
 }
 HEADER = ["Case", "Replications", *OPTIONS, "Verdict"]
 _SEEDS, _MOST_SHORTFALL = 1000, 0.025  # which is 3.6 standard errors of a share of 95%
+_FEWEST_JUDGED = 200  # replications; with fewer, plain intervals fall short too
 _LIFE, _LAW = {"weibull": {"scale": 100, "shape": 2}}, stats.weibull_min(2, scale=100)
 
 
@@ -81,14 +83,15 @@ CASES = {
 
 def rows(repeats):
     for name, (study, truth) in CASES.items():
-        for replications in (200, 2000):
+        for replications in (40, 200, 2000):
             shares = [
                 coverage(estimates(study, overrides, replications, _SEEDS), truth)
                 for overrides in OPTIONS.values()
             ]
             is_met = min(shares) >= min(shares[0], 0.95) - _MOST_SHORTFALL
             shown = (f"{share:.1%}" for share in shares)
-            yield [name, f"{replications:,}", *shown, "met" if is_met else "missed"]
+            verdict = "" if replications < _FEWEST_JUDGED else "met" if is_met else "missed"
+            yield [name, f"{replications:,}", *shown, verdict]
 
 
 def coverage(found, truth):
@@ -101,10 +104,11 @@ def estimates(study, overrides, replications, seeds):
     with reading(study, overrides, None) as problem:
         goal = Goal(problem, problem.simulator.counters)
         sampler = Sampler(goal, MemoryCache(), None)
+        names = ["answer", goal.trials.get("answer", "answer")]
         for seed in range(1, seeds + 1):
             sampler.seed = seed
             piece = Piece({}, seed, SEARCH, range(batches), problem.keeps_histories)
             sampler.keep(piece, problem.simulator.simulate(piece))
-            observed = sampler.answer(Request("", [{}], batches, ["answer"], SEARCH))
-            found.append(observed.estimate("answer"))
+            observed = sampler.answer(Request("", [{}], batches, names, SEARCH))
+            found.append(estimates_of(goal, observed, ["answer"])["answer"])
     return found

@@ -1,23 +1,20 @@
-"""How much sooner each option for reducing variance reaches a given precision."""
+"""How many times sooner each option for reducing variance reaches a given precision."""
 
 import time
 from statistics import fmean
 
 import numpy as np
+from intervals import OPTIONS
 
 import overhaul
 from overhaul.dataset.batches import covering
 from overhaul.execute.simulator import Piece
 from overhaul.problem.problem import reading
 
-_STRATIFIED, _CONTROLLED = "+simulation.draws=stratified", "+simulation.control_variates=true"
-_OPTIONS = {
-    "Stratified": [_STRATIFIED],
-    "Control variates": [_CONTROLLED],
-    "Both": [_STRATIFIED, _CONTROLLED],
-}
-HEADER = ["Study", "Measure", "Replications", *_OPTIONS, "Verdict"]
+HEADER = ["Study", "Measure", "Replications", *list(OPTIONS)[1:], "Verdict"]
 _MOST_ERRORS_APART = 4
+# Where the usual measure is not random, or is not what the study is about.
+_MEASURES = dict.fromkeys(("four-phase", "mfop-control", "mfop-engine", "min-life"), "reliability")
 
 
 def rows(repeats):
@@ -27,36 +24,37 @@ def rows(repeats):
                 continue
             space, asked = problem.space, problem.study.simulation.replications
             [centre] = space.decode(space.from_unit(np.full((1, len(space.names)), 0.5)))
-            measure = "cost_rate" if problem.engine.ledger.is_priced else "availability"
-        is_long = asked is not None and asked.at({}) < 1000
-        yield _row(shipped.name, centre, measure, 1000 if is_long else 10_000, repeats)
+            usual = "cost_rate" if problem.engine.ledger.is_priced else "availability"
+        replications = 1000 if asked is not None and asked.at({}) < 1000 else 10_000
+        yield _row(shipped.name, centre, _MEASURES.get(shipped.name, usual), replications, repeats)
 
 
 def _row(study, point, measure, replications, repeats):
-    plain, *others = (
+    (plain_mean, plain_variance, plain_seconds), *others = (
         _measured(study, point, measure, replications, repeats, overrides)
-        for overrides in ([], *_OPTIONS.values())
+        for overrides in OPTIONS.values()
     )
     gains, agrees = [], True
     for mean, variance, seconds in others:
-        gain = plain[1] * plain[2] / (variance * seconds) if variance else None
-        gains.append(f"{float(f'{gain:.2g}'):g} ({seconds / plain[2]:.1f})" if gain else "")
-        allowed = _MOST_ERRORS_APART * ((plain[1] + variance) / repeats) ** 0.5
-        agrees &= abs(mean - plain[0]) <= allowed + 1e-12 * abs(mean)
+        gain = plain_variance * plain_seconds / (variance * seconds) if variance else None
+        gains.append(f"{float(f'{gain:.2g}'):,g}" if gain else "")
+        allowed = _MOST_ERRORS_APART * ((plain_variance + variance) / repeats) ** 0.5
+        agrees &= abs(mean - plain_mean) <= allowed + 1e-12 * abs(mean)
     verdict = "" if agrees else "answers differ"
     return [f"`{study}`", f"`{measure}`", f"{replications:,}", *gains, verdict]
 
 
 def _measured(study, point, measure, replications, repeats, overrides):
-    """Over several seeds: the mean, the squared standard error, and the least CPU time."""
+    """Over several seeds, the mean and its squared error; and the CPU time of a tenth of a run."""
     overrides = [*overrides, "cluster=serial", f"simulation.replications={replications}"]
     estimates, times = [], []
     for seed in range(1, repeats + 1):
         found = overhaul.evaluate(study, [*overrides, f"simulation.seed={seed}"], at=point)
         estimates.append(found.measures[measure])
     with reading(study, overrides, point) as problem:
-        piece = Piece(problem.only_point(), 1, 0, range(covering(replications)))
-        for _ in range(repeats):
+        batches = range(covering(0.9 * replications), covering(replications))
+        piece = Piece(problem.only_point(), 1, 0, batches)
+        for _ in range(repeats + 1):
             began = time.process_time()
             problem.simulator.simulate(piece)
             times.append(time.process_time() - began)
