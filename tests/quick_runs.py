@@ -31,6 +31,9 @@ class QuickRunner:
         self.waits += 1
         return [(piece, self.sums(piece)) for piece in pieces]
 
+    def failure_at(self, _point):
+        return None
+
     def sums(self, piece):
         ends = BOUNDARIES[piece.batches.start : piece.batches.stop + 1]
         draws = self._drawn(piece.stream, piece.batches.stop)[ends[0] : ends[-1]]

@@ -102,4 +102,6 @@ def test_only_a_model_without_any_chance_gives_an_exact_probability(chance, is_b
 
 def test_no_shipped_study_has_a_warning_of_its_own():
     found = {s.name: overhaul.check(s.name, [SERIAL]).warnings for s in overhaul.list_studies()}
+    # The tutorial's log has a part that does not wear out, to show this very warning.
+    assert all("no evidence of wear-out" in text for text in found.pop("conveyor"))
     assert {name: warnings for name, warnings in found.items() if warnings} == {}

@@ -80,6 +80,7 @@ def test_an_infeasible_study_gives_its_nearest_point(tmp_path):
     result = overhaul.run(study_of("renewal", objective=objective), out=tmp_path)
     assert result.optimum.point == {"T": 300}
     assert result.optimum.verdicts == {"length >= 190": "violated"}
+    assert result.optimum.as_good == {}
 
 
 def test_points_where_the_objective_has_no_value_are_left_out(tmp_path):

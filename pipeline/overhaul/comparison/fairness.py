@@ -135,4 +135,4 @@ def _model(problem: Problem) -> list[dict[str, Any]]:
             models.append(physics | {"system": physics["system"] | {"counted_for_prices": None}})
         else:
             models.append(variant.simulator.physics())
-    return models
+    return [*models, problem.physics.get("uncertain", {})]

@@ -105,13 +105,17 @@ class _Inquiry:
         return float(self._worth @ np.sqrt(self._variances))
 
     def doubt_after_each(self) -> Array:
-        removed = self._bearing**2 / np.maximum(self._own, self._least)
+        removed = self._bearing**2 / np.where(self._own > self._least, self._own, np.inf)
         return np.asarray(self._worth @ np.sqrt((self._variances[:, None] - removed).clip(0)))
 
     def add(self, site: int) -> None:
-        size = np.sqrt(max(self._own[site], self._least[site]))
+        if self._own[site] <= self._least[site]:
+            return  # its reading is known already
+        # Without noise, rounding could remove more variance than there is, and that would grow.
+        size, most = np.sqrt(self._own[site]), np.sqrt(self._own.clip(0))
         column = (self._among[site] - self._taken[:, site] @ self._taken) / size
-        told = self._bearing[:, site] / size
+        column, most_told = column.clip(-most, most), np.sqrt(self._variances)
+        told = (self._bearing[:, site] / size).clip(-most_told, most_told)
         self._taken = np.vstack([self._taken, column])
         self._bearing = self._bearing - np.outer(told, column)
         self._variances, self._own = (self._variances - told**2).clip(0), self._own - column**2

@@ -21,7 +21,10 @@ _MOST_TRIED = 40
 
 
 def as_good_as(belief: "Belief", point: Point) -> dict[str, AsGood]:
+    """Nothing, if the point is only the nearest to feasible."""
     space, test = belief.brief.space, _Test(belief, point)
+    if belief.shortfall(test.origin[None], -Z95)[0] > 0:
+        return {}
     plain, found = test.origin.copy(), {}
     for column, (variable, seen) in enumerate(
         zip(space.variables, belief.box.variables, strict=True)

@@ -19,6 +19,7 @@ from overhaul.surrogate.weights import weights_on
 T = TypeVar("T")
 Key = tuple[tuple[str, Value], ...]
 LEVELLING, CHECKING = "Levelling", "Checking"
+_MOST_POINTS_JOURNALLED = 200
 _PURPOSES = {LEVELLING: "levelling", CHECKING: "checking"}
 
 
@@ -154,6 +155,10 @@ class Meter:
         purpose = "confirmation" if is_confirming else _PURPOSES.get(label, "search")
         entry = round_of(self.rounds, "", len(points), batches, proposal)
         self.rounds.append(entry | {"purpose": purpose})
+
+
+def journalled(points: list[Point]) -> list[Point] | None:
+    return points if len(points) <= _MOST_POINTS_JOURNALLED else None
 
 
 def round_of(

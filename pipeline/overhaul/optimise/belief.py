@@ -18,6 +18,7 @@ from overhaul.surrogate.kriging.process import Process
 _NEAR = 4.0  # standard errors within which a constraint may turn out to bind
 _ACTIVE = 0.01  # of a margin's spread
 _STEP = 1e-3
+_WARY = 1.5
 _TIE_BREAK = 1e-6  # of the objective's spread: an idle variable stays in the middle
 
 
@@ -124,7 +125,20 @@ class Belief:
             )
 
         starts = self.matrix[windows.holds(space, self.matrix) & space.allows(self.matrix)]
-        return solve(space, objective, margins, brief.method, brief.seed, starts, quick=True)
+        found = solve(space, objective, margins, brief.method, brief.seed, starts, quick=True)
+        starts = starts[self.shortfall(starts, back_off) == 0] if len(starts) else starts
+        if not len(starts):
+            return found
+        known = starts[np.argmin(objective(starts))]
+
+        def wary(matrix: Array) -> Array:
+            """Doubt beyond what noise would leave is that of a place where nothing was tried."""
+            untried = self.error_from(0, matrix, known) - self.noise_from(0, matrix, known)
+            return np.asarray(objective(matrix) + _WARY * untried.clip(0))
+
+        if wary(space.encode([found.point]))[0] <= objective(known[None])[0]:
+            return found
+        return solve(space, wary, margins, brief.method, brief.seed, starts, quick=True)
 
     def best_simulated(self, back_off: float = 0.0) -> list[Point]:
         """Those that the study allows, from the best on."""

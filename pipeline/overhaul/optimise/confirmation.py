@@ -75,7 +75,7 @@ def confirm(
     for _ in range(int(min(2, most_rounds - len(meter.rounds))) if names else 0):
         observed = yield from meter.ask(_LABEL, points, batches, names, CONFIRMATION)
         verdict = worst_of(verdict_on(observed.estimate(name)) for name in names)
-        more = min(covering(2 * replications_in(batches)), within(min(most, 2 * search)))
+        more = min(covering(2 * replications_in(batches)), within(min(most, search)))
         if verdict != "undecided" or more <= batches:
             break
         yield from meter.ask(_LABEL, points, more, (), CONFIRMATION)

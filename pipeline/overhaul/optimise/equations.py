@@ -6,8 +6,8 @@ import numpy as np
 
 from overhaul.design.build import Recipe, build_design
 from overhaul.optimise import windows
-from overhaul.optimise.asking import CHECKING, Asking
-from overhaul.optimise.brief import Finding
+from overhaul.optimise.asking import CHECKING, Asking, Meter
+from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.evidence import pooled
 from overhaul.optimise.fitting import Fit, errors_at
 from overhaul.optimise.steering import Steering
@@ -43,17 +43,16 @@ def _is_wide(space: Space, window: Space) -> bool:
     return not shares or math.prod(shares) ** (1 / len(shares)) >= _WORTH_READING
 
 
-def test_surfaces(steering: Steering, fit: Fit, finding: Finding, spare: float) -> Asking[None]:
-    """Compare them with simulation at points that they have not seen."""
-    brief, meter, batches = steering.brief, steering.meter, fit.observed.batches
+def test_surfaces(
+    brief: Brief, meter: Meter, finding: Finding, domain: Space, batches: int, spare: float
+) -> Asking[None]:
+    """Compare the finding's with simulation at points that they have not seen."""
     recipe = Recipe("latin_hypercube", points=brief.test_points)
-    points = [
-        p for p in build_design(recipe, fit.domain, brief.seed + 1) if not meter.batches_at(p)
-    ]
+    points = [p for p in build_design(recipe, domain, brief.seed + 1) if not meter.batches_at(p)]
     if not points or meter.cost(points, batches) > spare:
         finding.warnings.append("no surrogate.test_points: no budget or no point was left")
         return
-    observed = yield from meter.ask(CHECKING, points, batches, brief.names)
+    observed = yield from meter.ask(CHECKING, points, batches, list(finding.surfaces))
     for name, surface in finding.surfaces.items():
-        if errors := errors_at(surface, fit.domain.encode(points), observed.means(name)):
+        if errors := errors_at(surface, domain.encode(points), observed.means(name)):
             finding.out_of_sample[name] = errors

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from overhaul.design.build import Recipe, build_design, default_points
+from overhaul.design.rows import factors
 from overhaul.optimise.asking import distinct
 from overhaul.optimise.plan import FIRST_SHARE
 from overhaul.optimise.windows import allowed, on_round_numbers, rounded_within
 from overhaul.space import Point, Range, Space
 
 _MOST_TIMES_USUAL, _MOST_POINTS = 3, 130
+_MOST_PER_VARIABLE = 36
 _FEWEST_EACH = 40  # replications, below which a budget buys no further points
 _DECADES = 3
 
@@ -19,7 +21,8 @@ def opening(space: Space, budget: float, seed: int) -> list[Point]:
     """A budget buys more points than a surface needs, since no later round finds a missed basin."""
     usual = default_points(space)
     affordable = FIRST_SHARE * budget / _FEWEST_EACH
-    count = max(usual, int(min(affordable, _MOST_TIMES_USUAL * usual - 2, _MOST_POINTS)))
+    wanted = max(_MOST_TIMES_USUAL * usual, _MOST_PER_VARIABLE * min(len(factors(space)), 2))
+    count = max(usual, int(min(affordable, wanted, _MOST_POINTS, space.size)))
     points = build_design(Recipe(points=count), space, seed)
     if len(points) >= space.size:
         return points

@@ -17,9 +17,10 @@ FIRST_SHARE = 0.12
 """Of a budget, for the first of several rounds. It only has to locate."""
 _CONFIRMATION_SHARE = 0.1
 _LEVELLING_SHARE = 0.15  # where nothing tells what levelling is worth
-_CHECKING_SHARE = 0.02
+_CHECKING_SHARE, _CHECKING_SHARE_IF_ROUGH = 0.02, 0.2
 _FEWEST_TO_LOCATE = 10
-_GROWTH = 1.4  # of the replications, from one round to the next
+_TAIL = 2.5  # a wrong shape costs far more in a bad run than on average
+_GROWTH = 1.7  # of the replications, from one round to the next
 
 
 class Plan:
@@ -32,6 +33,8 @@ class Plan:
             raise StudyError(cause, "simulation.budget")
         self.is_single = brief.covers_space or (brief.rounds == 1 and not brief.rounds_in_all)
         """Whether the first design is the only one."""
+        self.is_rough = False
+        """Whether the objective has shown steps, so that only simulation can pick a winner."""
         self.for_confirmation = max(_CONFIRMATION_SHARE * budget, FEWEST)
         if budget:
             self.for_confirmation = min(self.for_confirmation, budget - FEWEST * points)
@@ -60,7 +63,10 @@ class Plan:
     def for_the_end(self) -> float:
         """Of a budget, for checking the proposal against its rivals, and for test points."""
         first = self._meter.rounds[0]["replications"]
-        checking = max(_CHECKING_SHARE * self._budget * (1 + bool(self._neighbours)), first)
+        share = _CHECKING_SHARE * (1 + bool(self._neighbours))
+        if self.is_rough and not self._brief.margins:
+            share = _CHECKING_SHARE_IF_ROUGH
+        checking = max(share * self._budget, first)
         return float(checking + self._brief.test_points * first)
 
     def designs_left(self, done: int, levelling: bool) -> int:
@@ -88,7 +94,7 @@ class Plan:
         left = max(self.spare - self.for_the_end, 1)
         parts = left * np.linspace(0.2, 0.9, 15)
         spent = self._meter.spent
-        losses = level_cost / np.sqrt(parts) + shape_loss * spent / (spent + left - parts)
+        losses = level_cost / np.sqrt(parts) + _TAIL * shape_loss * spent / (spent + left - parts)
         return float(parts[np.argmin(losses)])
 
     def batches_for_levelling(self, batches: int, times: float = 0) -> int:

@@ -8,19 +8,20 @@ from overhaul.dataset.batches import replications_in, within
 from overhaul.design.build import default_points
 from overhaul.optimise import windows
 from overhaul.optimise.allocation import Allowance, allocate
-from overhaul.optimise.asking import Asking
+from overhaul.optimise.asking import Asking, journalled
 from overhaul.optimise.cliffs import cliff_probes
 from overhaul.optimise.doubt import Doubt
 from overhaul.optimise.effort import FEWEST, replications_needed, sized
+from overhaul.optimise.gaps import gap_probes
 from overhaul.optimise.levelling import BACK_OFF
 from overhaul.optimise.plan import Plan
 from overhaul.optimise.steering import Steering
 from overhaul.space import Point
 
 _MOST_POINTS = 80
-_MOST_POINTS_JOURNALLED = 200
 _SETTLED = 1e-7  # a loss that is this share of the objective, or of its spread, is none
 _LITTLE_GAIN = 0.9
+_GAPS = 3  # points of an early round that go where nothing was tried
 
 
 class Rounds:
@@ -41,13 +42,14 @@ class Rounds:
             solver = steering.propose()
             self.meter.note(
                 window=windows.bounds_of(steering.window),
-                design=points if len(points) <= _MOST_POINTS_JOURNALLED else None,
+                design=journalled(points),
                 forms={
                     t.name: steering.belief.form(i) for i, t in enumerate(steering.brief.targets)
                 },
                 solver=solver,
                 proposal=steering.point,
             )
+            plan.is_rough = steering.belief.is_rough
             left = plan.designs_left(self._done, steering.belief.may_bind(steering.point))
             points = (yield from self._next(left)) if left else []
 
@@ -76,7 +78,9 @@ class Rounds:
         allowance = self._allowance(doubt, left)
         probes = cliff_probes(steering.belief, allowance.most_points // 2)
         probes += [steering.point] * has_moved
-        found = allocate(doubt, steering.window, probes, allowance, self.meter, steering.rng)
+        window, rng = steering.window, steering.rng
+        gaps = gap_probes(steering.belief, window, _GAPS * (left > 2), rng)
+        found = allocate(doubt, window, [*probes, *gaps], allowance, self.meter, rng)
         is_idle = not effort.budget and found.doubt_left > _LITTLE_GAIN
         if not found.points or (
             not probes and self._done > 1 and (is_idle or self._is_settled(doubt))

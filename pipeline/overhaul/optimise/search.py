@@ -18,6 +18,7 @@ from overhaul.optimise.plan import Plan
 from overhaul.optimise.rounds import Rounds
 from overhaul.optimise.settling import Settler
 from overhaul.optimise.steering import Steering
+from overhaul.optimise.threads import on_one_thread
 
 
 def search(brief: Brief, meter: Meter, *, with_equations: bool = True) -> Asking[Finding]:
@@ -32,7 +33,7 @@ def search(brief: Brief, meter: Meter, *, with_equations: bool = True) -> Asking
     elif brief.is_direct:
         finding = yield from search_directly(brief, meter)
     else:
-        finding = yield from _in_rounds(brief, meter, with_equations)
+        finding = yield from on_one_thread(_in_rounds(brief, meter, with_equations))
     finding.journal = list(meter.rounds)
     return finding
 
@@ -57,7 +58,8 @@ def _in_rounds(brief: Brief, meter: Meter, with_equations: bool) -> Asking[Findi
             "more optimiser.rounds or design.points may find a better one"
         )
     if fit and brief.test_points:
-        yield from equations.test_surfaces(steering, fit, finding, plan.spare)
+        batches = fit.observed.batches
+        yield from equations.test_surfaces(brief, meter, finding, fit.domain, batches, plan.spare)
     most_rounds = brief.rounds_in_all or math.inf
     yield from confirm(meter, brief, finding, settler.batches_to_confirm, most_rounds)
     return finding

@@ -18,9 +18,10 @@ from overhaul.optimise.steering import Steering
 from overhaul.space import Choice, Point, Value
 
 _MOST_NEIGHBOURS = 16
-_MOST_PROBES = 8
+_MOST_PROBES = 6
+_FINALISTS_IF_ROUGH = 5
 _MOST_STEPS = 20
-_FOR_LEVEL = 0.72  # of what it shares with confirmation
+_FOR_LEVEL = 0.78  # of what it shares with confirmation
 _DEAR = 5.0  # times a negligible loss
 _SLACK = 0.3  # standard errors: a point that was placed on the back-off must not fail by noise
 
@@ -82,7 +83,9 @@ class Settler:
         confirmed = max(self.meter.left, 1) if brief.effort.budget else levelled
         self.back_off = back_off_at(cost, tolerated, levelled, confirmed)
         # A short back-off takes a larger sample to show.
-        self.batches_to_confirm = covering(levelled * min(AMPLE_BACK_OFF / self.back_off, 1.5))
+        wanted = levelled * min(AMPLE_BACK_OFF / self.back_off, 1.5)
+        most = math.inf if brief.effort.budget else self.meter.spent / 2
+        self.batches_to_confirm = covering(min(wanted, most))
         point = proposal_of(steering, self.fit, self.back_off, safe=False)
         self.meter.note(proposal=point)
         return point
@@ -104,7 +107,8 @@ class Settler:
 
     def _checked(self, point: Point) -> Asking[Point]:
         steering, belief = self.steering, self.steering.belief
-        rivals = [point, *belief.best_simulated(self.back_off)[:1], *belief.best_read()]
+        finalists = _FINALISTS_IF_ROUGH if belief.is_rough else 1
+        rivals = [point, *belief.best_simulated(self.back_off)[:finalists], *belief.best_read()]
         if self.fit and self._discrete(point):
             rivals.append(belief.optimum(self.back_off).point)
         rivals = distinct([*rivals, *self._neighbours(point), *cliff_probes(belief, _MOST_PROBES)])
@@ -133,6 +137,8 @@ class Settler:
             return self.batches
         spare = self.plan.spare - self.brief.test_points * self.meter.rounds[0]["replications"]
         batches, least = self.batches, covering(self.meter.rounds[0]["replications"])
+        if self.steering.belief.is_rough and not self.brief.margins:
+            batches = max(batches, within(max(spare, 0)))
         while batches > least and self.meter.cost(rivals, batches) > spare:
             batches -= 1
         return batches

@@ -57,7 +57,9 @@ class Steering:
         """The window follows the optimum, past a bound too where the study allows it."""
         brief = self.brief
         kept = doubt.worth_keeping(_KEPT[min(designs_left, len(_KEPT) - 1)])
-        window = windows.next_window(brief.space, brief.reach, self.window, kept)
+        # A belief can be wrong, so the window holds on to the best points that were simulated.
+        best = self.window.encode(self.belief.best_simulated()[:designs_left])
+        window = windows.next_window(brief.space, brief.reach, self.window, np.vstack([kept, best]))
         self.windows.append(window)
         self.brief = replace(brief, space=windows.joined(brief.space, window))
 

@@ -13,9 +13,17 @@ from overhaul.optimise.fitting import within_data
 from overhaul.optimise.levelling import BACK_OFF
 from overhaul.optimise.settling import proposal_of
 from overhaul.optimise.steering import Steering
+from overhaul.optimise.threads import on_one_thread
 
 
-def search_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
+def search_stored(
+    brief: Brief, meter: Meter, held: Held, *, with_equations: bool = True
+) -> Asking[Finding]:
+    """Without the equations, the finding holds its point alone."""
+    return on_one_thread(_search(brief, meter, held, with_equations))
+
+
+def _search(brief: Brief, meter: Meter, held: Held, with_equations: bool) -> Asking[Finding]:
     matrix = brief.space.encode([point for point, _ in held])
     reached = matrix.copy()
     for column, name in enumerate(brief.space.names):
@@ -40,6 +48,8 @@ def search_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
     is_complete = len(belief.matrix) >= belief.window.size
     if is_complete or (belief.is_rough and not fit and not belief.prices(point).any()):
         point = [*belief.best_simulated(BACK_OFF), point][0]
+    if not with_equations:
+        return Finding(point)
     fit = fit or (yield from equations.fit_around(steering, point))
     finding, row = fit.finding(point), space.encode([point])
     finding.margins = [

@@ -15,7 +15,7 @@ from overhaul.surrogate.surface import FORMS
 
 _MOST_SHOWN = 12
 _ROUNDS, _ROUNDS_IN_ALL = 4, 8
-_LEVELLING, _MOST_LEVELLING = 20, 60
+_LEVELLING, _MOST_LEVELLING = 20, 40
 
 
 def effort_of(goal: Goal) -> Effort:

@@ -30,9 +30,9 @@ def advice_on_bound(problem: Problem, name: str, end: str) -> str:
     assert isinstance(variable, Range)
     if variable.extend:
         return ", though the range was extended as far as the model, its sign and the rounds allow"
-    if _why_fixed(problem) or (variable.low if end == "low" else variable.high) == 0:
-        return ""
-    return ": widen the range, or give it 'extend: true'"
+    if (variable.low if end == "low" else variable.high) == 0:
+        return f", if it can be {'negative' if end == 'low' else 'positive'}"
+    return "" if _why_fixed(problem) else ": widen the range, or give it 'extend: true'"
 
 
 def _why_fixed(problem: Problem) -> str:
@@ -41,7 +41,7 @@ def _why_fixed(problem: Problem) -> str:
         return "beside a schedule"
     if optimiser.method in ("direct", "control_loop"):
         return f"with the method {optimiser.method}"
-    if not isinstance(objective.minimise or objective.maximise or "", str):
+    if len(objective.aims) > 1:
         return "with several objectives"
     return "with a single round" * (optimiser.rounds == 1)
 

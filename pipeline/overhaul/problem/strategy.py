@@ -130,9 +130,8 @@ def _designed(problem: Problem) -> list[Point]:
 
 
 def _has_later_rounds(problem: Problem) -> bool:
-    objective = problem.study.objective
-    is_single = isinstance(objective.minimise or objective.maximise or "", str)
-    return is_single and problem.study.optimiser.rounds != 1 and not inverse_of(problem)
+    aims = len(problem.study.objective.aims) or bool(problem.engine)  # which has a default one
+    return aims == 1 and problem.study.optimiser.rounds != 1 and not inverse_of(problem)
 
 
 def _budget(problem: Problem) -> float:

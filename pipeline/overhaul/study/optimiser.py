@@ -16,6 +16,6 @@ class Optimiser(Section):
     rounds: Whole | None = Field(None, ge=1, le=50)
     """The most rounds of design; without it, a search takes eight in all, with its confirmation."""
     levelling: Whole | None = Field(None, ge=1, le=10**6)
-    """Without a budget, how many points' replications measure a binding constraint (20 to 60)."""
+    """Without a budget, how many points' replications measure a binding constraint (20 to 40)."""
     confirm_to: Real = Field(gt=0, lt=1)
     """Half the confirmed objective's 95% interval, as a share of its mean."""

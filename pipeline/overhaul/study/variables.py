@@ -18,16 +18,23 @@ from overhaul.study.section import Section, Text
 class VariableSpec(Section):
     one_of = (("low", "choices", "bits"), ("high", "choices", "bits"))
     low: Bound | None = None
+    """The least value to try."""
     high: Bound | None = None
+    """The greatest value to try."""
     integer: bool = False
+    """Whether only whole numbers will do."""
     scale: Literal["linear", "log"] | None = None
+    """How designs spread over the range; by default `log` where it is positive and wide."""
     extend: bool = False
     """Whether the search may go past a bound that holds the optimum back, though never past 0."""
     choices: tuple[Any, ...] | None = None
+    """The numbers or words to choose from, in place of a range."""
     bits: Count | None = None
+    """The length of a yes/no schedule, in place of a range."""
     present: Any = None
     """The value in use today, within the bounds or not, against which `run` measures the saving."""
     unit: Text | None = None
+    """Shown beside the value."""
 
     @classmethod
     def longhand(cls, given: Any) -> Any:

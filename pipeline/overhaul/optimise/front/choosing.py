@@ -6,13 +6,12 @@ from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Z95, Estimate
 from overhaul.optimise.asking import Asking, Meter, Observed
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
-from overhaul.optimise.effort import reach_precision, replications_needed
+from overhaul.optimise.effort import FEWEST, replications_needed, sized
 from overhaul.optimise.front.brief import Estimated, FrontBrief, FrontFinding
 from overhaul.optimise.front.dominance import from_ideal, spread_over
 from overhaul.optimise.front.outlook import Outlook, predicted
 from overhaul.space import Point
 
-FEWEST = 2  # replications that give a standard error
 _LABEL = "Confirming the front"
 _FEWEST_TO_PLAN_FROM = 100
 
@@ -53,7 +52,7 @@ def unconfirmed(brief: FrontBrief, front: Estimated) -> FrontFinding:
 
 
 def add_surfaces(finding: FrontFinding, outlook: Outlook) -> None:
-    finding.surfaces, finding.matrix = outlook.with_shown(), outlook.matrix
+    finding.surfaces, finding.matrix = outlook.with_shown, outlook.matrix
     row = outlook.window.encode([finding.point])
     finding.predicted = {n: float(predicted(s, row)[0]) for n, s in finding.surfaces.items()}
 
@@ -74,8 +73,10 @@ def _confirm(
     most = most if effort.budget else max(most, least_batches)
     batches = min(max(least_batches, covering(_FEWEST_TO_PLAN_FROM)), most)
     if effort.precision:
-        asking = reach_precision(meter, _LABEL, points, batches, effort.precision, CONFIRMATION)
-        batches, _ = yield from asking
+        guess = replications_in(batches)
+        batches, _ = yield from sized(
+            meter, effort, _LABEL, points, guess=guess, stream=CONFIRMATION
+        )
     names = [loss.name for loss in brief.losses]
     observed = yield from meter.ask(_LABEL, points, batches, names, CONFIRMATION)
     varying = [name for name in names if observed.errors(name).any()]

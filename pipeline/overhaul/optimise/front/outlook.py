@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -60,6 +61,7 @@ class Outlook:
 
         return combined(self.brief.losses), combined(self.brief.usual.margins), self._doubts(matrix)
 
+    @cached_property
     def with_shown(self) -> dict[str, Surface]:
         more = [name for name in self.brief.usual.shown if name not in self.surfaces]
         finite = [name for name in more if np.isfinite(self.observed.means(name)).all()]

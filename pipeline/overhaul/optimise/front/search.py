@@ -3,40 +3,35 @@
 Every point of a fit has the same replications, so that their common error cancels.
 """
 
-from typing import Any
-
 import numpy as np
 
 from overhaul.dataset.batches import covering, replications_in, within
-from overhaul.dataset.estimates import SEARCH
-from overhaul.design.build import Recipe, build_design
-from overhaul.optimise.asking import Asking, Meter, Observed
-from overhaul.optimise.brief import Finding, round_of
-from overhaul.optimise.confirmation import precision_missed
-from overhaul.optimise.effort import reach_precision
-from overhaul.optimise.fitting import errors_at
+from overhaul.optimise.asking import Asking, Meter, Observed, journalled
+from overhaul.optimise.brief import Finding
+from overhaul.optimise.effort import FEWEST, sized
+from overhaul.optimise.equations import test_surfaces
 from overhaul.optimise.front import windows
 from overhaul.optimise.front.brief import Estimated, FrontBrief
-from overhaul.optimise.front.choosing import FEWEST, add_means, add_surfaces, confirmed
+from overhaul.optimise.front.choosing import add_means, add_surfaces, confirmed
 from overhaul.optimise.front.dominance import BACK_OFF, from_ideal, front_of, is_beaten
 from overhaul.optimise.front.evolution import evolve
 from overhaul.optimise.front.neighbours import untried_neighbours
 from overhaul.optimise.front.outlook import Outlook, as_simulated, table, usable
-from overhaul.space import Point, Range, Space
+from overhaul.optimise.windows import bounds_of
+from overhaul.space import Point, Space
 
 _CONFIRMATION_SHARE = 0.25
 _EXPLORING_SHARE = 0.5  # of the rest; what then remains goes to the points near the front
 _FEWEST_FOR_MORE_ROUNDS = 10
 _STEPS_PER_ROUND, _POINTS_PER_STEP = 4, 50  # of a local search
 _SIFTING = 500  # replications
-_MOST_POINTS_JOURNALLED = 200
 
 
 def search_front(brief: FrontBrief, meter: Meter) -> Asking[Finding]:
     search = _Search(brief, meter)
     is_direct = brief.usual.covers_space or brief.usual.is_direct
     finding = yield from (search.directly() if is_direct else search.on_surfaces())
-    finding.journal = search.journal
+    finding.journal = list(meter.rounds)
     finding.warnings += dict.fromkeys(search.warnings)
     return finding
 
@@ -55,7 +50,6 @@ def near(brief: FrontBrief, outlook: Outlook, front: Estimated, round_number: in
 class _Search:
     def __init__(self, brief: FrontBrief, meter: Meter) -> None:
         self.brief, self.meter, usual = brief, meter, brief.usual
-        self.journal: list[dict[str, Any]] = []
         self.warnings: list[str] = []
         self.rounds = 1 if usual.covers_space else usual.rounds
         self.batches, self._reserve = usual.effort.batches_for_one_point(), 0.0
@@ -71,7 +65,7 @@ class _Search:
         brief, usual = self.brief, self.brief.usual
         if usual.covers_space:
             observed = yield from self._simulate("Simulating every point", usual.design)
-            self._note("enumeration", len(usual.design), observed)
+            self._note("enumeration", observed)
         else:
             observed = yield from self._walk()
         contenders = _not_clearly_beaten(brief, observed)
@@ -94,7 +88,7 @@ class _Search:
             points += new
             asked = yield from self.meter.ask(f"Step {step}", list(points), batches, brief.names)
             observed = usable(brief, asked)
-            front = self._note("local search", len(new), observed)
+            front = self._note("local search", observed)
             new = untried_neighbours(usual.space, front.points, points, rng)[:_POINTS_PER_STEP]
             if not new:
                 return observed
@@ -104,9 +98,9 @@ class _Search:
         )
         return observed
 
-    def _note(self, solver: str, points: int, observed: Observed) -> Estimated:
+    def _note(self, solver: str, observed: Observed) -> Estimated:
         front = front_of(as_simulated(self.brief, observed))
-        self.journal.append(round_of(self.journal, solver, points, observed.batches, _knee(front)))
+        self.meter.note(solver=solver, proposal=_knee(front))
         return front
 
     def on_surfaces(self) -> Asking[Finding]:
@@ -127,13 +121,16 @@ class _Search:
                 break
             window, earlier = near(brief, outlook, front, number), front.points
             new = windows.next_points(space, window, front, simulated, brief.usual.seed + number)
-        tested = yield from self._test(outlook)
+        tested = Finding(front.points[0], outlook.with_shown)
+        if brief.usual.test_points:
+            meter, spare = self.meter, self.meter.left - self._reserve
+            yield from test_surfaces(
+                brief.usual, meter, tested, outlook.domain, self.batches, spare
+            )
         finding = yield from confirmed(brief, self.meter, front, self.batches)
         add_surfaces(finding, outlook)
-        if tested:
-            for name, surface in finding.surfaces.items():
-                if errors := errors_at(surface, space.encode(tested.points), tested.means(name)):
-                    finding.out_of_sample[name] = errors
+        finding.out_of_sample = tested.out_of_sample
+        finding.warnings += tested.warnings
         return finding
 
     def _per_point(self) -> float:
@@ -154,10 +151,10 @@ class _Search:
             self.batches = more
 
     def _simulate(self, label: str, points: list[Point]) -> Asking[Observed]:
-        if precision := self.brief.usual.effort.precision:
-            asking = reach_precision(self.meter, label, points, self.batches, precision, SEARCH)
-            self.batches, precise = yield from asking
-            self.warnings += [] if precise else [precision_missed(self.batches)]
+        if (effort := self.brief.usual.effort).precision:
+            guess = replications_in(self.batches)
+            self.batches, missed = yield from sized(self.meter, effort, label, points, guess=guess)
+            self.warnings += missed
         observed = yield from self.meter.ask(label, points, self.batches, self.brief.names)
         kept = usable(self.brief, observed)
         if len(kept.points) < len(points):
@@ -167,28 +164,13 @@ class _Search:
             )
         return kept
 
-    def _test(self, outlook: Outlook) -> Asking[Observed | None]:
-        """Simulate points that the surfaces have not seen."""
-        usual = self.brief.usual
-        if not usual.test_points:
-            return None
-        recipe = Recipe("latin_hypercube", points=usual.test_points)
-        points = build_design(recipe, outlook.domain, usual.seed + 1)
-        points = [point for point in points if point not in outlook.observed.points]
-        if not points or self.meter.cost(points, self.batches) > self.meter.left - self._reserve:
-            self.warnings.append("no surrogate.test_points: no budget or no point was left")
-            return None
-        return (yield from self.meter.ask("Test points", points, self.batches, self.brief.names))
-
     def _record(self, outlook: Outlook, points: list[Point], front: Estimated) -> None:
-        ranges = [v for v in outlook.window.variables if isinstance(v, Range)]
-        self.journal.append(
-            round_of(self.journal, "nsga2", len(points), self.batches, _knee(front))
-            | {
-                "window": {variable.name: [variable.low, variable.high] for variable in ranges},
-                "design": points if len(points) <= _MOST_POINTS_JOURNALLED else None,
-                "forms": {name: surface.form for name, surface in outlook.surfaces.items()},
-            }
+        self.meter.note(
+            window=bounds_of(outlook.window),
+            design=journalled(points),
+            forms={name: surface.form for name, surface in outlook.surfaces.items()},
+            solver="nsga2",
+            proposal=_knee(front),
         )
 
 

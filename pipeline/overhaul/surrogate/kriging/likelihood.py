@@ -18,6 +18,7 @@ _DOUBTS_OF_VARIANCES = (2.0, 2.0, 2.5, 3.0, 2.5, 5.0)  # standard deviations of 
 _VARIANCES = (1e-12, 1e3)
 _LENGTHS = (0.01, 30.0)
 _MOST_BEND = 12.0
+_MOST_PULL = 1.5
 _ROUGH_ON = 3.0  # of log likelihood: a rough part is kept only on this much evidence
 _JITTER = 1e-12
 _STEP = 1e-4
@@ -44,11 +45,11 @@ class Likelihood:
     """Settings are logs of variances and of lengths, the inputs' bends and the response's."""
 
     def __init__(
-        self, frame: Frame, matrix: Array, shares: Array, noise: Array, prior: Array, blur: float
+        self, frame: Frame, matrix: Array, shares: Array, noise: Array, prior: Array
     ) -> None:
         """`shares` are the means brought to [0, 1], and `noise` their covariance.
 
-        `prior` is the mean expected at each row. No scale may bend much within `blur`.
+        `prior` is the mean expected at each row.
         """
         self._frame, self._matrix, self._shares = frame, matrix, shares
         self._noise, self._prior = noise, prior
@@ -65,12 +66,11 @@ class Likelihood:
         self._doubts = np.concatenate([_DOUBTS_OF_VARIANCES, [1.0] * count, [2.0] * numbers, [3.0]])
         self._lengths = slice(PARTS, PARTS + count)
         self._bends = slice(PARTS + count, -1)
-        most = min(math.log1p(0.3 / max(blur, 1e-9)), _MOST_BEND)
         self._bounds = np.array(
             [np.log(_VARIANCES)] * PARTS
             + [np.log(_LENGTHS)] * count
             + [(-_MOST_BEND, bend + _MOST_BEND) for bend in frame.declared_bends]
-            + [(-most, most)]
+            + [(-_most_bend(1 - shares, noise), _most_bend(shares, noise))]
         )
 
     def best(self, earlier: Array | None) -> Fitted:
@@ -143,6 +143,18 @@ class Likelihood:
         parts = [by_variance, np.bincount(frame.owners, by_length), (by_number * moves).sum(axis=0)]
         gradient = np.concatenate([*parts, [by_response]])
         return fit.cost, gradient + (settings - self._usual) / self._doubts**2
+
+
+def _most_bend(shares: Array, noise: Array) -> float:
+    """Of the response. A sharper one would let shared noise explain the function itself.
+
+    Noise is carried to the bent scale by the slope at each reading. That draws its estimate
+    towards the slope's own shape, by as many standard errors as are worked out here.
+    """
+    bends = np.linspace(0, _MOST_BEND, 49)[1:]
+    curvatures = 1 / (shares + 1 / np.expm1(bends)[:, None])
+    pulls = ((curvatures @ noise) * curvatures).sum(axis=1)
+    return float(bends[pulls <= _MOST_PULL**2].max(initial=0))
 
 
 def _root(covariance: Array) -> Array:

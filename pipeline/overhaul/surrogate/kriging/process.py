@@ -44,7 +44,7 @@ class Process:
         # Where noise hides the shape, the middle of the box is a better guess than a corner.
         self._bowl = min(blur, _DEEPEST_BOWL) * is_objective
         prior = self._prior(self._matrix)
-        likelihood = Likelihood(frame, self._matrix, shares, covariance, prior, blur)
+        likelihood = Likelihood(frame, self._matrix, shares, covariance, prior)
         self._fit: Fitted = likelihood.best(like._fit.settings if like else None)
         self._spreads = spreads * bent_slope(shares, self._fit.response_bend)
 
