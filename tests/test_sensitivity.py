@@ -87,6 +87,14 @@ def test_a_surface_that_explains_little_gives_no_shares_to_read(study, tmp_path)
     assert "No reliable shares" in summary(result)
 
 
+def test_a_survey_keeps_to_its_budget_and_tests_its_surfaces(study, tmp_path):
+    surrogate = {"forms": ["quadratic"], "test_points": 8}
+    path = study("bowl", {"a": SHARE, "b": SHARE}, simulation={"budget": 600}, surrogate=surrogate)
+    result = overhaul.run(path, out=tmp_path)
+    assert 500 < result.replications.new <= 600
+    assert result.equations["y"].out_of_sample["mean"] < 1e-6
+
+
 def test_plackett_burman_gives_main_effects_with_their_errors(study, tmp_path):
     path = study("sparse", SPARSE, design={"kind": "plackett_burman"})
     found = overhaul.run(path, out=tmp_path).sensitivity["y"]

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from overhaul.dataset.batches import replications_in, within
-from overhaul.dataset.estimates import CONFIRMATION, SEARCH
-from overhaul.design.build import Recipe, build_design
+from overhaul.dataset.estimates import CONFIRMATION
 from overhaul.errors import StudyError
-from overhaul.optimise.asking import Asking, Meter, Observed, key_of
-from overhaul.optimise.brief import Brief, Finding, round_of
-from overhaul.optimise.confirmation import precision_missed
-from overhaul.optimise.effort import reach_precision
+from overhaul.optimise.asking import Asking, Meter, Observed, key_of, round_of
+from overhaul.optimise.brief import Brief, Finding
+from overhaul.optimise.effort import sized
 from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
 from overhaul.space import Point
@@ -67,31 +65,17 @@ def surface_of(brief: Brief, observed: Observed, name: str) -> Surface:
 
 def survey(brief: Brief, meter: Meter) -> Asking[Finding]:
     """Simulate the design and fit it. The point nearest its centre is measured afresh."""
-    from overhaul.optimise.fitting import errors_at
+    from overhaul.optimise.equations import test_surfaces
 
-    effort, points, precise = brief.effort, brief.design, True
-    batches = effort.batches_for_one_point()
-    if effort.budget:
-        batches = max(within(effort.budget / (len(points) + brief.test_points + 1)), 2)
-    if effort.precision:
-        asking = reach_precision(meter, "Simulating", points, batches, effort.precision, SEARCH)
-        batches, precise = yield from asking
+    points = brief.design
+    share = (brief.effort.budget or 0) / (len(points) + brief.test_points + 1)
+    batches, missed = yield from sized(meter, brief.effort, "Simulating", points, share=share)
     finding = yield from _fitted(brief, meter, points, batches)
     finding.journal = [round_of([], "none", len(points), batches, finding.point)]
-    finding.warnings += [] if precise else [precision_missed(batches)]
+    finding.warnings += missed
     if brief.test_points:
-        recipe = Recipe("latin_hypercube", points=brief.test_points)
-        known = set(map(key_of, points))
-        new = [
-            p for p in build_design(recipe, brief.space, brief.seed + 1) if key_of(p) not in known
-        ]
-        if new and meter.cost(new, batches) <= meter.left - replications_in(batches):
-            tested = yield from meter.ask("Test points", new, batches, brief.shown)
-            for name, surface in finding.surfaces.items():
-                if errors := errors_at(surface, brief.space.encode(new), tested.means(name)):
-                    finding.out_of_sample[name] = errors
-        else:
-            finding.warnings.append("no surrogate.test_points: no budget or no point was left")
+        spare = meter.left - replications_in(batches)
+        yield from test_surfaces(brief, meter, finding, brief.space, batches, spare)
     yield from meter.ask("The centre", [finding.point], batches, (), CONFIRMATION)
     finding.confirmation_batches = batches
     return finding

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Movement:
         from overhaul.optimise.direct.stored import best_stored
         from overhaul.optimise.stored import search_stored
 
-        searching = best_stored if brief.is_direct else search_stored
+        searching = best_stored if brief.is_direct else partial(search_stored, with_equations=False)
         if brief.is_direct:  # those that left a race early have next to nothing in a quarter
             enough = _OF_THE_RICHEST * replications_in(max(batches for _, batches in held))
             held = [pair for pair in held if replications_in(pair[1]) >= enough]
