@@ -80,6 +80,14 @@ def test_the_variance_is_shared_between_a_shape_and_a_price():
     assert found.uncertainty.sd == pytest.approx(whole**0.5, rel=0.05)
 
 
+@pytest.mark.parametrize("values", [8, 32])
+def test_a_quarters_interval_counts_how_few_prices_go_with_it(values):
+    found = evaluated("simulation.replications=1000000", price=PRICE, values=values)
+    for quarter in found.uncertainty.parameters["shape"].quarters:
+        truth = mean_rate(40, MEAN_PRICE, quarter.low, quarter.high)
+        assert quarter.measures["cost_rate"].low < truth < quarter.measures["cost_rate"].high
+
+
 def test_few_values_widen_the_interval_until_it_covers():
     outputs = {"exposure": "price ** 2"}
     objective = {"minimise": "exposure"}

@@ -7,10 +7,12 @@ from functools import partial
 import numpy as np
 
 from overhaul.analysis.survey import Held
+from overhaul.analysis.variation import Smoother
 from overhaul.analysis.widening import Widened, varying_measure
 from overhaul.averaging import Averager
 from overhaul.dataset.batches import SIZES, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, estimate_of
+from overhaul.dataset.lanes import Mask
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Meter, Observed, Request, distinct
 from overhaul.optimise.brief import Brief, Finding
@@ -135,11 +137,18 @@ class Movement:
         return list(dict.fromkeys(names))
 
     def _answer_within(self, name: str, index: int) -> Observed | None:
-        if self._confirmation is None:
+        whole, problem = self._confirmation, self._goal.problem
+        if not (isinstance(whole, Widened) and problem.lanes):
             return None
-        names = [*self._shown(), *self._margins]
-        points, batches = [self._finding.point], self._confirmation.batches
-        return self._within(name, index).answer(Request("", points, batches, names, self._stream))
+        request = Request("", whole.points, whole.batches, [*self._shown(), *self._margins])
+        there = self._within(name, index).answer(replace(request, stream=self._stream))
+        smoother, chosen = Smoother(problem.uncertain, problem.lanes), self._quarter(name, index)
+        variations = {
+            measure: smoother.among(variation, name, chosen)
+            for measure in request.names
+            if (variation := whole.variations[0].get(measure))
+        }
+        return Widened(there.points, there.batches, there.resampled, [variations])
 
     def _verdict(self, there: Observed | None, row: int = 0) -> Verdict | None:
         if there is None or not self._goal.constraints or self._goal.draws:
@@ -168,9 +177,13 @@ class Movement:
         """A reader of what is stored, which averages over one quarter of one parameter."""
         sampler, averager = copy.copy(self._sampler), self._sampler.measurer
         assert isinstance(averager, Averager)
-        ranks = np.argsort(averager.lanes.values[name], kind="stable").argsort()
-        sampler.measurer = averager.among(_QUARTERS * ranks // len(ranks) == index)
+        sampler.measurer = averager.among(self._quarter(name, index))
         return sampler
+
+    def _quarter(self, name: str, index: int) -> Mask:
+        assert self._goal.problem.lanes is not None
+        ranks = np.argsort(self._goal.problem.lanes.values[name], kind="stable").argsort()
+        return np.asarray(_QUARTERS * ranks // len(ranks) == index)
 
 
 def _has_a_best(goal: Goal, brief: Brief) -> bool:

@@ -6,13 +6,13 @@ variance, and it shows how far the average over a few values may be from that ov
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from overhaul.dataset.estimates import mean_and_error
-from overhaul.dataset.lanes import Counts, Lanes
+from overhaul.dataset.lanes import Counts, Lanes, Mask
 from overhaul.problem.uncertain import Uncertain
 from overhaul.space import Array
 
@@ -28,6 +28,10 @@ class Variation:
     """Both are None where the variation is lost in the noise."""
     error: float
     """Of the average, for its having only so many values. More replications do not lessen it."""
+    coefficients: Array | None = None
+    """Of the smooth function."""
+    unexplained: float = 0.0
+    """The variance that is neither that function's nor noise."""
 
 
 class Smoother:
@@ -42,6 +46,7 @@ class Smoother:
             name: _spline(parameter, np.array(lanes.values[name]))[:, :each]
             for name, parameter in uncertain.items()
         }
+        self._terms = {n: slice(1 + i * each, 1 + (i + 1) * each) for i, n in enumerate(uncertain)}
         products = [a[:, 0] * b[:, 0] for a, b in combinations(self._blocks.values(), 2)]
         ones = np.ones(lanes.width)
         self._basis = np.column_stack(
@@ -65,16 +70,28 @@ class Smoother:
         error = math.sqrt(coefficients[0] ** 2 + unexplained / count)
         variance = max(values.var() - noise * (count - 1) / count, 0.0)
         if values.var(ddof=1) <= _by_chance(noise, count - 1):
-            return Variation(None, None, error)
+            return Variation(None, None, error, coefficients, unexplained)
         shares = self._shares(coefficients, noise / count, variance)
-        return Variation(math.sqrt(variance), shares, error)
+        return Variation(math.sqrt(variance), shares, error, coefficients, unexplained)
+
+    def among(self, variation: Variation, name: str, chosen: Mask) -> Variation:
+        """With the error of an average over some of one parameter's values.
+
+        The values of the others that go with those are too few to average out.
+        """
+        if variation.coefficients is None or len(self._blocks) == 1:
+            return replace(variation, error=0.0)
+        own = self._blocks[name][chosen].mean(axis=0) @ variation.coefficients[self._terms[name]]
+        fitted = self._basis[chosen, 1:].mean(axis=0) @ variation.coefficients[1:]
+        error = math.sqrt((fitted - own) ** 2 + variation.unexplained / chosen.sum())
+        return replace(variation, error=error)
 
     def _shares(
         self, coefficients: Array, noise_a_term: float, variance: float
     ) -> dict[str, float]:
-        parts, start = {}, 1
+        parts = {}
         for name, block in self._blocks.items():
-            effect = block @ coefficients[start : (start := start + block.shape[1])]
+            effect = block @ coefficients[self._terms[name]]
             parts[name] = max(float(effect.var()) - block.shape[1] * noise_a_term, 0.0)
         whole = sum(parts.values()) if len(parts) == 1 else max(variance, sum(parts.values()))
         return {name: part / whole if whole else 0.0 for name, part in parts.items()}
