@@ -1,6 +1,6 @@
 """A minute's `overhaul run` on one worker and on two, beside the time spent in the engine alone.
 
-Run as a script, this is the `overhaul` command with a stopwatch around the engine's kernel.
+Run as a script, this is the `overhaul` command with stopwatches inside.
 """
 
 import json
@@ -8,69 +8,82 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
-HEADER = ["Cluster", "Seconds", "In the engine", "Measured", "Target", "Verdict"]
+HEADER = ["Compared", "Seconds", "Against", "Measured", "Target", "Verdict"]
 _ENGINE_SECONDS = 60
 _MOST_ADDED, _LEAST_SPEED_UP = 0.10, 1.8
 _STUDY = ["pump-station", "optimiser.confirm_to=1e-9"]  # so that all of a budget is spent
-_TRIAL_BUDGET = 100_000
+_TRIAL_BUDGET = 200_000
 
 
 def rows(repeats):
-    _, engine, _ = _run(_TRIAL_BUDGET, "serial")
-    budget = int(round(_TRIAL_BUDGET * _ENGINE_SECONDS / engine, -4))
-    alone, engine, answer = _run(budget, "threads", 1)
-    added = alone / engine - 1
-    judged = [f"{added:.1%} added", f"≤ {_MOST_ADDED:.0%}", _verdict(added <= _MOST_ADDED)]
-    yield ["1 thread", f"{alone:.1f}", f"{engine:.1f}", *judged]
-    for kind in ("threads", "processes"):
-        seconds, engine, theirs = _run(budget, kind, 2)
-        judged = [f"≥ {_LEAST_SPEED_UP}", _verdict(alone / seconds >= _LEAST_SPEED_UP)]
-        if kind == "processes":  # which the engine gets only when they are asked for
-            judged = ["", ""]
-        if theirs != answer:
-            judged[1] = "answers differ"
-        seen = f"{engine:.1f}" if kind == "threads" else ""
-        yield [f"2 {kind}", f"{seconds:.1f}", seen, f"{alone / seconds:.2f} times as fast", *judged]
+    trial = _run(_TRIAL_BUDGET, 1)
+    budget = int(round(_TRIAL_BUDGET * _ENGINE_SECONDS / trial["engine"], -4))
+    one = _run(budget, 1)
+    added = one["whole"] / one["engine"] - 1
+    yield [
+        "The whole command on one worker, against the engine alone",
+        *(f"{one[part]:.1f}" for part in ("whole", "engine")),
+        *(f"{added:.1%} more", f"≤ {_MOST_ADDED:.0%}", _verdict(added <= _MOST_ADDED)),
+    ]
+    two = _run(budget, 2)
+    for part, label in ("simulating", "While simulating"), ("whole", "The whole command"):
+        speed_up, is_same = one[part] / two[part], one["optimum"] == two["optimum"]
+        yield [
+            f"{label}, two workers against one",
+            *(f"{run[part]:.1f}" for run in (two, one)),
+            *(f"{speed_up:.2f} times as fast", f"≥ {_LEAST_SPEED_UP}"),
+            _verdict(speed_up >= _LEAST_SPEED_UP) if is_same else "answers differ",
+        ]
 
 
 def _verdict(is_met):
     return "met" if is_met else "missed"
 
 
-def _run(budget, kind, workers=None):
-    """The seconds from the process's start to its end, the kernel's CPU-seconds, and the answer."""
-    command = [sys.executable, __file__, "run", *_STUDY, f"simulation.budget={budget}", "--json"]
-    command += [f"cluster={kind}", *([f"cluster.workers={workers}"] if workers else [])]
+def _run(budget, workers):
+    command = [sys.executable, __file__, "run", *_STUDY, f"simulation.budget={budget}"]
+    command += [f"cluster.workers={workers}", "--json"]
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         seconds = time.perf_counter() - began
         if done.returncode:
             raise SystemExit(f"error: {command} failed:\n{done.stderr}")
-        engine = float(Path(folder, "engine").read_text())
-    return seconds, engine, json.loads(done.stdout)["optimum"]
+        timings = json.loads(Path(folder, "timings").read_text())
+    return timings | {"whole": seconds, "optimum": json.loads(done.stdout)["optimum"]}
 
 
-def _with_stopwatch():
+def _with_stopwatches():
     from overhaul import cli
     from overhaul.engine import kernel
+    from overhaul.execute.progress import Progress
 
-    simulate, timings = kernel.simulate, []
+    simulate, stage = kernel.simulate, Progress.stage
+    timings = {"engine": [], "simulating": []}
 
-    def timed(*arguments):
+    def timed_simulate(*arguments):
         began = time.thread_time()
         result = simulate(*arguments)
-        timings.append(time.thread_time() - began)
+        timings["engine"].append(time.thread_time() - began)
         return result
 
-    kernel.simulate = timed
+    @contextmanager
+    def timed_stage(*arguments):
+        """It includes starting the workers, and the commits."""
+        began = time.perf_counter()
+        with stage(*arguments) as advance:
+            yield advance
+        timings["simulating"].append(time.perf_counter() - began)
+
+    kernel.simulate, Progress.stage = timed_simulate, timed_stage
     try:
         cli.main()
     finally:
-        Path("engine").write_text(str(sum(timings)))
+        Path("timings").write_text(json.dumps({part: sum(x) for part, x in timings.items()}))
 
 
 if __name__ == "__main__":
-    _with_stopwatch()
+    _with_stopwatches()

@@ -1,5 +1,6 @@
 """Through a real sshd."""
 
+import resource
 import shutil
 import socket
 
@@ -13,6 +14,8 @@ from execute.small_studies import SERIAL, calls, engine_study, function_study
 from execute.test_signals import is_gone, wait_for
 from overhaul import OverhaulError
 from overhaul.execute.open_cluster import OpenCluster
+from overhaul.execute.progress import Progress
+from overhaul.problem.problem import reading
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +65,18 @@ def test_a_host_that_refuses_the_login_is_named(ssh, tmp_path):
     without_key = ssh | {"ssh_options": [ssh["ssh_options"][0], "-oPubkeyAuthentication=no"]}
     with pytest.raises(OverhaulError, match=r"no worker starts on 127.0.0.1:\d+: .*denied"):
         overhaul.run(function_study(tmp_path, cluster=without_key), out=tmp_path)
+
+
+def test_the_driver_may_open_a_file_for_every_worker_while_it_has_a_fleet(ssh):
+    before = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (1024, before[1]))
+    try:
+        with (
+            reading(engine_study() | {"cluster": ssh}, [], None) as problem,
+            OpenCluster(problem.study.cluster, Progress(False)) as cluster,
+        ):
+            cluster.workers_for(problem.simulator)
+            assert resource.getrlimit(resource.RLIMIT_NOFILE)[0] >= min(before[1], 10_000)
+        assert resource.getrlimit(resource.RLIMIT_NOFILE)[0] == 1024
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, before)

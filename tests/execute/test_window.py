@@ -107,6 +107,7 @@ def test_one_task_that_hangs_does_not_let_the_rest_pile_up():
 def test_tasks_are_long_for_many_workers_and_short_again_near_the_end():
     pace = Pace()
     pace.record(Outcome([(work(1)[0], Sums((), None))], seconds=1))
-    assert pace.task_seconds(2, 10**9) == TASK_SECONDS
+    assert pace.task_seconds(2, 10**9) == 1
+    assert pace.task_seconds(2, 10) == pace.task_seconds(0, 10**9) == TASK_SECONDS
     assert 1000 / pace.task_seconds(1000, 10**9) == pytest.approx(50)  # tasks a second
     assert pace.task_seconds(1000, 30_000) == pytest.approx(1)

@@ -16,7 +16,7 @@ class Backlog:
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
-    def take(self, workers: int = 1) -> Task:
+    def take(self, workers: int = 0) -> Task:
         """The task is empty if all that it would hold has been given up."""
         seconds = self.pace.task_seconds(workers, self.replications)
         pieces = self.pace.next_task(self._waiting, seconds).pieces

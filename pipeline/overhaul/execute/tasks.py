@@ -10,6 +10,7 @@ from overhaul.errors import OverhaulError
 from overhaul.execute.simulator import Piece, Simulator, Sums
 
 TASK_SECONDS = 0.3  # a round trip costs about 15 ms
+_USUAL_SECONDS = 1.0  # on workers, while much is left
 _SECONDS_PER_WORKER = 0.02  # so that the driver sees 50 tasks a second, however many work for it
 _SECONDS_PER_CALL = 0.02  # a call has a fixed cost of about 1 ms, which no task can shrink
 _MOST_GROWTH = 4  # a task's size over the last one's: speed is known only near what was measured
@@ -106,8 +107,11 @@ class Pace:
 
     def task_seconds(self, workers: int, replications_left: int) -> float:
         """Longer for many workers, but shorter again near the end, so that all finish together."""
+        if not workers:  # the calling thread hears Ctrl-C only between tasks
+            return self._least_seconds
         share = replications_left * self.seconds_each / (3 * workers)
-        return max(min(workers * _SECONDS_PER_WORKER, share), self._least_seconds)
+        longest = max(workers * _SECONDS_PER_WORKER, _USUAL_SECONDS)
+        return max(min(longest, share), self._least_seconds)
 
     def next_task(self, waiting: deque[Piece], seconds: float = TASK_SECONDS) -> Task:
         """Take whole batches off the front, at least one."""

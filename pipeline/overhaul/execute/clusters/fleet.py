@@ -109,6 +109,7 @@ class Fleet(Workers):
         with interrupts_deferred():  # a cluster that is half started cannot be closed
             self._stack.enter_context(dask.config.set(DASK_SETTINGS))
             self._stack.enter_context(surroundings.dask_silenced())
+            self._stack.enter_context(surroundings.many_open_files())
             cluster = self._scheduler(security)
             client = self._client_of(cluster)
             self._stack.callback(self._cancel_all)
@@ -138,6 +139,7 @@ class Fleet(Workers):
             security=security,
             dashboard_address=ON_LOOPBACK,
             scheduler_kwargs={"dashboard": False, "plugins": [self._roll]},
+            scheduler_sync_interval=60,
             silence_logs=logging.CRITICAL + 1,
         )
 

@@ -120,6 +120,7 @@ def _cluster(workers: int, threads: int, processes: bool, **options: Any) -> Loc
         dashboard_address=ON_LOOPBACK,
         worker_dashboard_address=ON_LOOPBACK,
         scheduler_kwargs={"dashboard": False},
+        scheduler_sync_interval=60,
         memory_limit=0,
         silence_logs=logging.CRITICAL + 1,
         **options,
