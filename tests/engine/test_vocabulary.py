@@ -98,9 +98,14 @@ def drawn_study(seed):
 
 
 def check_invariants(given):
-    trace, found = overhaul.trace(given, max_events=100_000), means(given)
-    events, system = trace.events, given["system"]
-    assert trace.complete
+    trace = overhaul.trace(given, max_events=100_000)
+    if not trace.complete:
+        # Planned work that takes no time and shortens the life follows itself without end.
+        assert trace.events[-1000].time == pytest.approx(trace.end)
+        with pytest.raises(overhaul.StudyError, match=r"system\.components\..*limit of 100,000"):
+            means(given, "+simulation.max_events=100000")
+        return
+    events, system, found = trace.events, given["system"], means(given)
     times = [0, *(event.time for event in events), trace.end]
     assert all(early <= late + 1e-9 for early, late in itertools.pairwise(times))
     works, down, in_hand = dict.fromkeys(UNITS, True), Counter(), {}
