@@ -28,6 +28,7 @@ PHASES = "system.mission.phases"
         ("aircraft-predictive", "system.mission.recovery.time=5", "a recovery period needs"),
         ("aircraft-predictive", "+measures.x={recovery_success:5}", "per_cycle is not inf"),
         ("four-phase", "simulation.warm_up=5", "warm_up: has no meaning with a horizon of cycles"),
+        ("four-phase", "simulation.horizon={cycles:0}", "simulation.horizon.cycles: must be"),
         ("four-phase", "simulation.horizon=100", "mps needs simulation.horizon: {cycles: ...}"),
         (
             "four-phase",
