@@ -40,7 +40,7 @@ class Uncertain:
 
     @property
     def mean(self) -> float:
-        return _rounded(self.weights @ self.places)
+        return _rounded(float(self.weights @ self.places))
 
     @property
     def sd(self) -> float:
