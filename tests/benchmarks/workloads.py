@@ -131,8 +131,8 @@ LEAST_SHARE_OF_C = 0.7
 # The arguments of `overhaul`, and the most seconds that it may take.
 COMMANDS = {
     "--help": 0.5,
-    "evaluate age-replacement --at T=68": None,
-    "run age-replacement": 60,
+    "evaluate age-replacement --at T=68": 3,
+    "run age-replacement": 10,
     "run own-simulator": 60,
     "run pump-station": 60,
 }
