@@ -14,6 +14,7 @@ from overhaul.engine.rows import (
     link_at,
     prefetch_component,
     prefetch_draw,
+    prefetch_draws,
     prefetch_event,
     prefetch_gate,
     prefetch_key,
@@ -30,6 +31,7 @@ from overhaul.engine.rows import (
 )
 
 _STEP = LOOKAHEAD // 2  # winners between one step and the next, which gives memory its time
+_MOST_OF_A_STAGE = 16
 
 
 @compiled
@@ -47,6 +49,23 @@ def look_ahead(sim: Sim, played: Row) -> None:
     _send_for_unit(sim, event_at(sim, halfway.value))
     _send_for_draws(sim, event_at(sim, oldest.value))
     oldest.value = winner
+
+
+@compiled
+def look_into_stage(sim: Sim, stage: Row) -> None:
+    """All its units are about to be played, so their rows are sent for together."""
+    width = sim.leaves // stage.level
+    leaves = range(stage.node * width, stage.node * width + min(stage.inputs, _MOST_OF_A_STAGE))
+    for leaf in leaves:
+        _send_for_unit(sim, event_at(sim, rank_of(sim, winner_at(sim, leaf))))
+    for leaf in leaves:
+        unit = unit_at(sim, event_at(sim, rank_of(sim, winner_at(sim, leaf))).index)
+        prefetch_task_with_time(sim, unit.corrective)
+        prefetch_event(sim, unit.failure_rank)
+        prefetch_draws(sim, unit.lives.first)
+    for leaf in leaves:
+        unit = unit_at(sim, event_at(sim, rank_of(sim, winner_at(sim, leaf))).index)
+        prefetch_draws(sim, task_at(sim, unit.corrective).durations.first)
 
 
 @inlined

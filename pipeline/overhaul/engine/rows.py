@@ -100,6 +100,7 @@ prefetch_order = _prefetch_of("orders", 1)
 prefetch_tally = _prefetch_of("tallies", 1)
 prefetch_event = _prefetch_of("events", 1)
 prefetch_draw = _prefetch_of("draws", 1)
+prefetch_draws = _prefetch_of("draws", 3)
 prefetch_key = _prefetch_of("keys", 1)
 
 unit_at = _rows_of("units")

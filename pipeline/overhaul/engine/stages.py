@@ -12,6 +12,7 @@ A stage's slots are the leaves under one `node` of the queue's tree, which holds
 from overhaul.engine.compiler import inlined
 from overhaul.engine.events import act_on
 from overhaul.engine.layout import NONE, Sim
+from overhaul.engine.lookahead import look_into_stage
 from overhaul.engine.queue import rank_of, replay_above, winner_at
 from overhaul.engine.rows import event_at, gate_at, unit_at
 
@@ -23,6 +24,8 @@ def run_ahead(sim: Sim, played: int) -> None:
     if gate == NONE:
         return
     stage = gate_at(sim, gate)
+    if sim.lookahead_depth:
+        look_into_stage(sim, stage)
     now, sim.top_level = sim.now, stage.level
     while sim.events_left > 0:
         key = winner_at(sim, stage.node)
