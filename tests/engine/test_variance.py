@@ -106,6 +106,7 @@ def test_a_constant_stays_exact_and_a_small_sample_is_left_as_it_is():
     assert means(source, CONTROLLED, few, T=60) == pytest.approx(means(source, few, T=60))
 
 
+@pytest.mark.long
 def test_runs_resume_grow_merge_and_are_optimised_again(tmp_path):
     def run(folder, *overrides):
         return overhaul.run(pump(), [*BOTH, *overrides], out=tmp_path / folder)
