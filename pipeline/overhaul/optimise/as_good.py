@@ -79,7 +79,7 @@ class _Test:
         # Differences can be exact under common random numbers, yet too small to show in a result.
         unseen = _UNSEEN * belief.brief.confirm_to * abs(self._value)
         self._unseen = min(unseen, Z95 * belief.error(0, row)[0])
-        self._floors = np.minimum(belief.margins(row, BACK_OFF), 0)
+        self._floors = belief.margins(row) - belief.margins(row, BACK_OFF).clip(0)
 
     def along(self, row: Array, column: int, values: Array) -> NDArray[np.bool_]:
         belief, matrix = self._belief, np.tile(row, (len(values), 1))
@@ -92,7 +92,7 @@ class _Test:
         noise = belief.noise_from(0, matrix, self.origin)
         doubt = np.minimum(errors, noise) - (errors - noise).clip(0) * belief.is_rough
         is_good = losses <= np.maximum(Z95 * doubt, self._unseen + np.minimum(doubt, 0))
-        is_good &= (belief.margins(matrix, BACK_OFF) >= self._floors).all(axis=0)
+        is_good &= (belief.margins(matrix) >= self._floors).all(axis=0)
         is_good &= belief.brief.space.allows(matrix) & (belief.definedness(matrix, 3.0) >= 0)
         return np.asarray(is_good | (matrix == self.origin).all(axis=1))
 

@@ -18,6 +18,8 @@ from overhaul.surrogate.weights import weights_on
 
 T = TypeVar("T")
 Key = tuple[tuple[str, Value], ...]
+Held = Sequence[tuple[Point, int]]
+"""Points, each with the number of batches that it has."""
 LEVELLING, CHECKING = "Levelling", "Checking"
 _MOST_POINTS_JOURNALLED = 200
 _PURPOSES = {LEVELLING: "levelling", CHECKING: "checking"}

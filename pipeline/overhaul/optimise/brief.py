@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from overhaul.dataset.estimates import Estimate
-from overhaul.optimise.asking import round_of as round_of
 from overhaul.optimise.effort import Effort
 from overhaul.space import Array, Point, Space, Value
 from overhaul.surrogate.surface import Surface

@@ -9,7 +9,6 @@ from overhaul.dataset.estimates import CONFIRMATION, Estimate
 from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.effort import Effort, replications_needed, sized
-from overhaul.optimise.effort import precision_missed as precision_missed
 from overhaul.space import Point
 
 Verdict = Literal["met", "undecided", "violated"]

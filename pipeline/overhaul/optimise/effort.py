@@ -66,18 +66,18 @@ def sized(
     if not (precision := effort.precision):
         return batches, []
     batches = max(batches, covering(min(guess, replications_in(within(precision.most)))))
-    batches, precise = yield from reach_precision(meter, label, points, batches, precision, stream)
-    return batches, [] if precise else [precision_missed(batches)]
+    batches, precise = yield from _reach_precision(meter, label, points, batches, precision, stream)
+    return batches, [] if precise else [_precision_missed(batches)]
 
 
-def precision_missed(batches: int) -> str:
+def _precision_missed(batches: int) -> str:
     return (
         f"simulation.precision was not reached in {replications_in(batches):,} replications; "
         "raise simulation.precision.max"
     )
 
 
-def reach_precision(
+def _reach_precision(
     meter: Meter,
     label: str,
     points: Sequence[Point],

@@ -8,12 +8,10 @@ import numpy as np
 
 from overhaul.dataset.batches import BOUNDARIES, SIZES
 from overhaul.dataset.estimates import mean_and_error
-from overhaul.optimise.asking import Asking, Key, Meter, Observed, key_of
+from overhaul.optimise.asking import Asking, Held, Key, Meter, Observed, key_of
 from overhaul.space import Array, Point, Space
 from overhaul.surrogate.kriging.noise import Readings
 
-Held = Sequence[tuple[Point, int]]
-"""Points, each with the number of batches that it has."""
 _LABEL = "Reading"
 _MOST_POINTS = 300
 

@@ -33,14 +33,11 @@ class Fit:
         self.observed = observed.taking(np.flatnonzero(usable))
         self.matrix = window.encode(self.observed.points)
         self.domain = within_data(window, self.matrix)
-        with np.errstate(all="ignore"):
-            unit = np.nan_to_num(window.to_unit(self.matrix), posinf=0, neginf=0)
-        self._plane = np.column_stack([np.ones(len(unit)), unit])
         self.surfaces = {name: self._surface(name) for name in brief.inputs}
 
     def predict(self, target: Target, matrix: Array, offset: float = 0.0) -> Array:
         """NaN where that would be an extrapolation."""
-        values = {name: _predicted(self.surfaces[name], matrix) for name in target.inputs}
+        values = {name: prediction(self.surfaces[name], matrix) for name in target.inputs}
         return target.combine(matrix, values) + offset
 
     def at(self, target: Target, point: Point) -> float:
@@ -65,7 +62,7 @@ class Fit:
             if name not in surfaces and np.isfinite(self.observed.means(name)).all():
                 surfaces[name] = self._surface(name)
         row = self.window.encode([point])
-        predicted = {name: float(_predicted(surface, row)[0]) for name, surface in surfaces.items()}
+        predicted = {name: float(prediction(surface, row)[0]) for name, surface in surfaces.items()}
         finding = Finding(point, surfaces, self.matrix, predicted)
         if self.left_out:
             finding.warnings.append(
@@ -81,20 +78,29 @@ class Fit:
         finding.matrix = self.matrix
 
     def _surface(self, name: str) -> Surface:
-        brief, means = self.brief, self.observed.means(name)
-        low, high = brief.limits.get(name, (0, math.inf))
-        is_within = low <= means.min() and means.max() <= high
-        return fit_surface(
-            self.window,
-            self.matrix,
-            means,
-            self.observed.errors(name),
-            name=name,
-            forms=brief.forms,
-            monotone=brief.monotone.get(name),
-            limits=(low, high) if is_within else (-math.inf, math.inf),
-            noise=_WITHIN_NOISE * self.observed.roughness(name, self._plane),
-        )
+        return surface_of(self.brief, self.window, self.observed, name, _WITHIN_NOISE)
+
+
+def surface_of(
+    brief: Brief, window: Space, observed: Observed, name: str, leniency: float = 1.0
+) -> Surface:
+    """A form may miss by `leniency` times the noise about a plane, and still count as fitting."""
+    means, matrix = observed.means(name), window.encode(observed.points)
+    low, high = brief.limits.get(name, (0, math.inf))
+    is_within = low <= means.min() and means.max() <= high
+    with np.errstate(all="ignore"):
+        unit = np.nan_to_num(window.to_unit(matrix), posinf=0, neginf=0)
+    return fit_surface(
+        window,
+        matrix,
+        means,
+        observed.errors(name),
+        name=name,
+        forms=brief.forms,
+        monotone=brief.monotone.get(name),
+        limits=(low, high) if is_within else (-math.inf, math.inf),
+        noise=leniency * observed.roughness(name, np.column_stack([np.ones(len(unit)), unit])),
+    )
 
 
 def percent_errors(predicted: Array, simulated: Array) -> Errors | None:
@@ -107,10 +113,11 @@ def percent_errors(predicted: Array, simulated: Array) -> Errors | None:
 
 
 def errors_at(surface: Surface, matrix: Array, simulated: Array) -> Errors | None:
-    return percent_errors(_predicted(surface, matrix), simulated)
+    return percent_errors(prediction(surface, matrix), simulated)
 
 
-def _predicted(surface: Surface, matrix: Array) -> Array:
+def prediction(surface: Surface, matrix: Array) -> Array:
+    """NaN where that would be an extrapolation."""
     covered = surface.covers(matrix)
     values = np.full(len(matrix), np.nan)
     if covered.any():

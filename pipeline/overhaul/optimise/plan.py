@@ -11,8 +11,6 @@ from overhaul.optimise.brief import Brief
 from overhaul.optimise.effort import FEWEST
 from overhaul.space import Choice
 
-__all__ = ["FEWEST", "FIRST_SHARE", "Plan"]
-
 FIRST_SHARE = 0.12
 """Of a budget, for the first of several rounds. It only has to locate."""
 _CONFIRMATION_SHARE = 0.1

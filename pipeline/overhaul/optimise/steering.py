@@ -7,11 +7,11 @@ from itertools import compress
 import numpy as np
 
 from overhaul.optimise import windows
-from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.belief import Belief
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.doubt import Doubt
-from overhaul.optimise.evidence import Held, Records
+from overhaul.optimise.evidence import Records
 from overhaul.space import Point, Range, Space
 
 # Of the drawn optima, by the rounds of design that are left: long shots are given up in the end.

@@ -6,9 +6,8 @@ import numpy as np
 
 from overhaul.optimise import equations, windows
 from overhaul.optimise.as_good import as_good_as
-from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.brief import Brief, Finding
-from overhaul.optimise.evidence import Held
 from overhaul.optimise.fitting import within_data
 from overhaul.optimise.levelling import BACK_OFF
 from overhaul.optimise.settling import proposal_of

@@ -8,9 +8,8 @@ import numpy as np
 from overhaul.dataset.estimates import Z95
 from overhaul.errors import StudyError
 from overhaul.optimise.as_good import among_ties
-from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.brief import Brief, Finding
-from overhaul.optimise.evidence import Held
 from overhaul.optimise.levelling import BACK_OFF_IN_A_RACE
 from overhaul.optimise.windows import holds
 from overhaul.space import Point

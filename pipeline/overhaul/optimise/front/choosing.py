@@ -7,9 +7,10 @@ from overhaul.dataset.estimates import CONFIRMATION, Z95, Estimate
 from overhaul.optimise.asking import Asking, Meter, Observed
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.optimise.effort import FEWEST, replications_needed, sized
+from overhaul.optimise.fitting import prediction
 from overhaul.optimise.front.brief import Estimated, FrontBrief, FrontFinding
 from overhaul.optimise.front.dominance import from_ideal, spread_over
-from overhaul.optimise.front.outlook import Outlook, predicted
+from overhaul.optimise.front.outlook import Outlook
 from overhaul.space import Point
 
 _LABEL = "Confirming the front"
@@ -54,7 +55,7 @@ def unconfirmed(brief: FrontBrief, front: Estimated) -> FrontFinding:
 def add_surfaces(finding: FrontFinding, outlook: Outlook) -> None:
     finding.surfaces, finding.matrix = outlook.with_shown, outlook.matrix
     row = outlook.window.encode([finding.point])
-    finding.predicted = {n: float(predicted(s, row)[0]) for n, s in finding.surfaces.items()}
+    finding.predicted = {n: float(prediction(s, row)[0]) for n, s in finding.surfaces.items()}
 
 
 def add_means(finding: FrontFinding, brief: FrontBrief, observed: Observed) -> None:

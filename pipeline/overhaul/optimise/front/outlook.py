@@ -1,8 +1,6 @@
 """What simulated points say of the objectives and margins: by themselves, or through surfaces."""
 
-import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +8,9 @@ import numpy as np
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Target
+from overhaul.optimise.fitting import prediction, surface_of, within_data
 from overhaul.optimise.front.brief import Estimated, FrontBrief
-from overhaul.space import Array, Range, Space
-from overhaul.surrogate.selection import fit_surface
+from overhaul.space import Array, Space
 from overhaul.surrogate.surface import Surface
 
 _NEAREST = 5  # simulated points, from which a margin's error is judged
@@ -47,13 +45,13 @@ class Outlook:
     def __init__(self, brief: FrontBrief, window: Space, observed: Observed) -> None:
         self.brief, self.window, self.observed = brief, window, observed
         self.matrix = window.encode(observed.points)
-        self.domain = _within_data(window, self.matrix)
+        self.domain = within_data(window, self.matrix)
         self.surfaces = {name: self._surface(name) for name in brief.inputs}
         self._errors = table(map(self._errors_of, brief.usual.margins), len(self.matrix))
 
     def predict(self, matrix: Array) -> tuple[Array, Array, Array]:
         """Losses, margins and the margins' standard errors; NaN where they would extrapolate."""
-        values = {name: predicted(self.surfaces[name], matrix) for name in self.brief.inputs}
+        values = {name: prediction(self.surfaces[name], matrix) for name in self.brief.inputs}
 
         def combined(targets: Sequence[Target]) -> Array:
             with np.errstate(all="ignore"):
@@ -68,21 +66,7 @@ class Outlook:
         return self.surfaces | {name: self._surface(name) for name in finite}
 
     def _surface(self, name: str) -> Surface:
-        brief, means = self.brief.usual, self.observed.means(name)
-        low, high = brief.limits.get(name, (0, math.inf))
-        is_within = low <= means.min() and means.max() <= high
-        plane = np.column_stack([np.ones(len(means)), self._unit(self.matrix)])
-        return fit_surface(
-            self.window,
-            self.matrix,
-            means,
-            self.observed.errors(name),
-            name=name,
-            forms=brief.forms,
-            monotone=brief.monotone.get(name),
-            limits=(low, high) if is_within else (-math.inf, math.inf),
-            noise=self.observed.roughness(name, plane),
-        )
+        return surface_of(self.brief.usual, self.window, self.observed, name)
 
     def _errors_of(self, margin: Target) -> Array:
         """At each point: the noise that all share, and the fit's miss when it is held out."""
@@ -103,25 +87,3 @@ class Outlook:
     def _unit(self, matrix: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.nan_to_num(self.window.to_unit(matrix), posinf=0, neginf=0)
-
-
-def predicted(surface: Surface, matrix: Array) -> Array:
-    covered = surface.covers(matrix)
-    values = np.full(len(matrix), np.nan)
-    if covered.any():
-        values[covered] = surface.predict(matrix[covered])
-    return values
-
-
-def _within_data(window: Space, matrix: Array) -> Space:
-    variables = []
-    for variable, column in zip(window.variables, matrix.T, strict=True):
-        if isinstance(variable, Range):
-            least, most = float(column.min()), float(column.max())
-            if least > variable.high or most < variable.low:
-                cause = f"lies outside the simulated points, which run from {least:g} to {most:g}"
-                raise StudyError(cause, f"variables.{variable.name}")
-            low, high = max(variable.low, least), min(variable.high, most)
-            variable = replace(variable, low=low, high=high)
-        variables.append(variable)
-    return replace(window, variables=tuple(variables))

@@ -1,10 +1,8 @@
 """A front from what is stored already, whichever objective it was simulated for."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.front import windows
 from overhaul.optimise.front.brief import FrontBrief
@@ -15,8 +13,6 @@ from overhaul.optimise.front.outlook import Outlook, as_simulated, usable
 from overhaul.optimise.front.search import generations, near
 from overhaul.space import Array, Point, Space
 
-Held = Sequence[tuple[Point, int]]
-"""Points, each with the number of batches that is stored for it."""
 _LABEL = "Reading"
 _LEAST_SPREAD = 0.8
 
