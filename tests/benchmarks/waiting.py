@@ -10,6 +10,7 @@ from statistics import median
 from workloads import COMMANDS
 
 HEADER = ["Command", "Seconds", "Target", "Verdict"]
+_MOST_SECONDS_TO_COMPILE = 30
 _SMALLEST_RUN = "evaluate four-components simulation.replications=20"
 
 
@@ -17,11 +18,15 @@ def rows(repeats):
     _seconds(_SMALLEST_RUN)  # fills the usual cache
     for arguments, most in COMMANDS.items():
         seconds = median(_seconds(arguments) for _ in range(repeats))
-        judged = [f"< {most}", "met" if seconds < most else "missed"] if most else ["", ""]
-        yield [f"`overhaul {arguments}`", f"{seconds:.2g}", *judged]
+        yield [f"`overhaul {arguments}`", f"{seconds:.2g}", *_judged(seconds, most)]
     with tempfile.TemporaryDirectory() as cache:
         cold, warm = (_seconds(_SMALLEST_RUN, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    yield ["First compilation of the engine", f"{cold - warm:.0f}", "", ""]
+    seconds, most = cold - warm, _MOST_SECONDS_TO_COMPILE
+    yield ["First compilation of the engine", f"{seconds:.0f}", *_judged(seconds, most)]
+
+
+def _judged(seconds, most):
+    return [f"< {most}", "met" if seconds < most else "missed"] if most else ["", ""]
 
 
 def _seconds(arguments, **environment):

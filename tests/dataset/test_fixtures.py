@@ -68,7 +68,7 @@ def test_curves_histories_failures_and_a_widened_variable_still_read(tmp_path):
     assert [failure.error for failure in status.failures] == ["it diverged"]
 
 
-@pytest.mark.parametrize("name", ["full", "uncertain"])
+@pytest.mark.parametrize("name", ["full", "uncertain", "controlled"])
 def test_stored_formulas_mean_what_they_did_and_a_writer_changes_nothing(tmp_path, name):
     path = unpacked("version-1-full", tmp_path / "all") / f"{name}.zarr"
     (data, _), whole = opened_every_way(path, tmp_path), files(path)

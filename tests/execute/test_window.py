@@ -110,4 +110,7 @@ def test_tasks_are_long_for_many_workers_and_short_again_near_the_end():
     assert pace.task_seconds(2, 10**9) == 1
     assert pace.task_seconds(2, 10) == pace.task_seconds(0, 10**9) == TASK_SECONDS
     assert 1000 / pace.task_seconds(1000, 10**9) == pytest.approx(50)  # tasks a second
-    assert pace.task_seconds(1000, 30_000) == pytest.approx(1)
+    left, tasks = 600_000, 0  # a minute's work for them all
+    while left > 0:
+        left, tasks = left - pace.task_seconds(1000, left) / pace.seconds_each, tasks + 1
+    assert 60 / 20 * 1000 < tasks < 60 / 0.007  # what the driver can send in that time

@@ -1,5 +1,6 @@
 """Cutting work into tasks of about equal duration, and doing one."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,7 @@ from overhaul.execute.simulator import Piece, Simulator, Sums
 TASK_SECONDS = 0.3  # a round trip costs about 15 ms
 _USUAL_SECONDS = 1.0  # on workers, while much is left
 _SECONDS_PER_WORKER = 0.02  # so that the driver sees 50 tasks a second, however many work for it
+_DRIVER_SECONDS = 0.007  # for each task, by the benchmark `driver`
 _SECONDS_PER_CALL = 0.02  # a call has a fixed cost of about 1 ms, which no task can shrink
 _MOST_GROWTH = 4  # a task's size over the last one's: speed is known only near what was measured
 _MOST_PIECES = 256
@@ -109,7 +111,9 @@ class Pace:
         """Longer for many workers, but shorter again near the end, so that all finish together."""
         if not workers:  # the calling thread hears Ctrl-C only between tasks
             return self._least_seconds
-        share = replications_left * self.seconds_each / (3 * workers)
+        left = replications_left * self.seconds_each
+        # Below the root, sending the tasks that are left would take longer than doing one.
+        share = max(left / (3 * workers), math.sqrt(left * _DRIVER_SECONDS))
         longest = max(workers * _SECONDS_PER_WORKER, _USUAL_SECONDS)
         return max(min(longest, share), self._least_seconds)
 
