@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from overhaul import provenance, storing
 from overhaul.analysis.sensitivity import sensitivity_of
-from overhaul.analysis.survey import Held, design_if_any, held_by, survey, survey_stored
+from overhaul.analysis.survey import design_if_any, held_by, survey, survey_stored
 from overhaul.analysis.uncertainty import Movement, leaving_room
 from overhaul.baseline import Yardstick
 from overhaul.concluding import Conclusion, Measurement
@@ -20,7 +20,7 @@ from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.fronts import front_brief
 from overhaul.gathering import gather
-from overhaul.optimise.asking import Asking, Meter
+from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.plan import Plan
 from overhaul.problem.briefing import brief_of

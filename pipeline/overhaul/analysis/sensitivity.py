@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from overhaul.analysis.screening import elementary_effects, main_effects
-from overhaul.analysis.survey import Held, spread_out, surface_of
+from overhaul.analysis.survey import spread_out
 from overhaul.design.rows import from_shares
-from overhaul.optimise.asking import Observed, Request
+from overhaul.optimise.asking import Held, Observed, Request
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.problem.goal import Goal
 from overhaul.results.sensitivity import Indices, Sensitivity, Share
@@ -33,6 +33,8 @@ def sensitivity_of(
     has_schedule = any(isinstance(variable, Bits) for variable in space.variables)
     if open_ones < 2 - is_screening or has_schedule or brief.loop or not held:
         return {}
+    from overhaul.optimise.fitting import surface_of
+
     points, batches = spread_out(brief.design, held)
     matrix = space.encode(points)
     is_design = points == brief.design
@@ -51,7 +53,9 @@ def sensitivity_of(
         sobol = None
         # A variance cannot be shared among variables that restrict each other.
         if not (is_two_level or space.constraints or len(finite.points) < len(points)):
-            sobol = _indices(space, fitted.get(name) or surface_of(brief, finite, name))
+            sobol = _indices(
+                space, fitted.get(name) or surface_of(brief, brief.space, finite, name)
+            )
         if sobol or screening:
             found[name] = Sensitivity(sobol=sobol, screening=screening)
     if not found and (is_screening or not goal.objective_name):

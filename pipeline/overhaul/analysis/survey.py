@@ -1,6 +1,5 @@
 """Surfaces over the whole ranges, and the run of a study that asks for nothing else."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,16 +7,12 @@ import numpy as np
 from overhaul.dataset.batches import replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION
 from overhaul.errors import StudyError
-from overhaul.optimise.asking import Asking, Meter, Observed, key_of, round_of
+from overhaul.optimise.asking import Asking, Held, Meter, key_of, round_of
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.effort import sized
 from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
 from overhaul.space import Point
-from overhaul.surrogate.surface import Surface
-
-Held = Sequence[tuple[Point, int]]
-"""Points, each with its number of batches."""
 
 
 def held_by(meter: Meter) -> Held:
@@ -40,27 +35,6 @@ def spread_out(design: Sequence[Point], held: Held) -> tuple[list[Point], int]:
     if not points or len(points) < len(design) / 2:
         points = [point for point, _ in held]
     return points, min(batches[key_of(point)] for point in points)
-
-
-def surface_of(brief: Brief, observed: Observed, name: str) -> Surface:
-    from overhaul.surrogate.selection import fit_surface
-
-    means, matrix = observed.means(name), brief.space.encode(observed.points)
-    low, high = brief.limits.get(name, (0, math.inf))
-    is_within = low <= means.min() and means.max() <= high
-    with np.errstate(all="ignore"):
-        unit = np.nan_to_num(brief.space.to_unit(matrix), posinf=0, neginf=0)
-    return fit_surface(
-        brief.space,
-        matrix,
-        means,
-        observed.errors(name),
-        name=name,
-        forms=brief.forms,
-        monotone=brief.monotone.get(name),
-        limits=(low, high) if is_within else (-math.inf, math.inf),
-        noise=observed.roughness(name, np.column_stack([np.ones(len(unit)), unit])),
-    )
 
 
 def survey(brief: Brief, meter: Meter) -> Asking[Finding]:
@@ -86,9 +60,11 @@ def survey_stored(brief: Brief, meter: Meter, held: Held) -> Asking[Finding]:
 
 
 def _fitted(brief: Brief, meter: Meter, points: list[Point], batches: int) -> Asking[Finding]:
+    from overhaul.optimise.fitting import surface_of
+
     observed = yield from meter.ask("Simulating", points, batches, brief.shown)
     names = [name for name in brief.shown if np.isfinite(observed.means(name)).all()]
-    surfaces = {name: surface_of(brief, observed, name) for name in names}
+    surfaces = {name: surface_of(brief, brief.space, observed, name) for name in names}
     matrix = brief.space.encode(points)
     with np.errstate(all="ignore"):
         distances = np.nan_to_num(brief.space.to_unit(matrix) - 0.5, nan=1) ** 2

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from overhaul.analysis.survey import Held
 from overhaul.analysis.variation import Smoother
 from overhaul.analysis.widening import Widened, varying_measure
 from overhaul.averaging import Averager
@@ -14,7 +13,7 @@ from overhaul.dataset.batches import SIZES, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, estimate_of
 from overhaul.dataset.lanes import Mask
 from overhaul.errors import StudyError
-from overhaul.optimise.asking import Meter, Observed, Request, distinct
+from overhaul.optimise.asking import Held, Meter, Observed, Request, distinct
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.briefing import headline
