@@ -79,6 +79,14 @@ def test_another_program_is_noticed_and_another_cluster_is_not(
     assert "(now 99)" in recalled.warnings[-1]
 
 
+def test_a_result_behind_a_url_is_recalled_too(study, tmp_path, searches):
+    url = f"memory://{tmp_path.name}"
+    fitted, recalled = run(study, url), run(study, url)
+    assert len(searches) == 1 and recalled.report == fitted.report
+    (fitted.dataset_path / "cell_sum/c/0/0").unlink()
+    assert run(study, url).replications.new > 0
+
+
 def test_the_tables_that_a_study_names_and_its_baseline_count(tmp_path, searches, monkeypatch):
     monkeypatch.chdir(tmp_path)
     parts, design = tmp_path / "parts.csv", tmp_path / "design.csv"
