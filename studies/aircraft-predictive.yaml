@@ -27,10 +27,10 @@ system:
   mission:
     per_cycle: inf
     phases:
-      - {name: taxi, length: 15 / 60, structure: "navigation and atleast(1, engine) and gear"}
-      - {name: take_off, length: 15 / 60, structure: "navigation and engine and gear"}
-      - {name: cruise, length: 130 / 60, structure: "navigation and atleast(3, engine)"}
-      - {name: landing, length: 20 / 60, structure: "navigation and atleast(2, engine) and gear"}
+      - {name: taxi, length: 15 min, structure: "navigation and atleast(1, engine) and gear"}
+      - {name: take_off, length: 15 min, structure: "navigation and engine and gear"}
+      - {name: cruise, length: 130 min, structure: "navigation and atleast(3, engine)"}
+      - {name: landing, length: 20 min, structure: "navigation and atleast(2, engine) and gear"}
   jobs:
     periodic_renewal: {cost: 10000, restarts_missions: true}
     predictive_renewal: {cost: 10000, restarts_missions: true}

@@ -3,7 +3,6 @@
 # the bound on T, which is about as far as the availability stays above 0.9995; T_om is best at 0.
 defaults:
   - dispatch
-  - _self_
 
 name: dispatch-opportunistic
 description: Time-limited dispatch in which a short-time repair is a chance to inspect early

@@ -1,7 +1,6 @@
 # Model 4 of Babishin (2017). tau = 12, 10 and 9 tie, at about 15310.
 defaults:
   - hard-soft
-  - _self_
 
 name: hard-soft-preventive
 description: As hard-soft, with the hard components priced, and replaced if old at an inspection
@@ -23,18 +22,8 @@ system:
 
 policy:
   rules:
-    old_1:
+    old:
       when: {rule: scheduled}
-      of: hard_1
-      if: age > zeta_1 and (time < 12 or preventive_at_horizon)
-      do: preventive
-    old_2:
-      when: {rule: scheduled}
-      of: hard_2
-      if: age > zeta_2 and (time < 12 or preventive_at_horizon)
-      do: preventive
-    old_3:
-      when: {rule: scheduled}
-      of: hard_3
-      if: age > zeta_3 and (time < 12 or preventive_at_horizon)
+      of: hard_*
+      if: age > zeta and (time < 12 or preventive_at_horizon)
       do: preventive

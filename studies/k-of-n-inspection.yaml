@@ -1,9 +1,4 @@
 # Model 1 of Babishin (2017). The best policy is tau = 2, m = 5, at 1493.0.
-defaults:
-  - base
-  - override policy: periodic_inspection
-  - _self_
-
 name: k-of-n-inspection
 description: Two of five hidden units must work; inspect every tau, and replace after m repairs
 time_unit: month
@@ -38,6 +33,8 @@ system:
   jobs:
     inspection: {effect: inspect, cost: c_I}
     opportunistic_inspection: {effect: inspect}
+
+policy: periodic_inspection
 
 simulation:
   horizon: 12

@@ -1,7 +1,6 @@
 # Model 2 of Babishin (2017). The best policy is tau = 2, m = 5, at 1664.7.
 defaults:
   - k-of-n-inspection
-  - _self_
 
 name: k-of-n-preventive
 description: Three of five hidden units must work; one found working after m repairs is replaced

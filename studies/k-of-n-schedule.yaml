@@ -1,8 +1,6 @@
 # Model 5 of Babishin (2017). The best policy is to inspect every month, with m = 1, at 4553.2.
 defaults:
-  - base
-  - override policy: inspection_schedule
-  - _self_
+  - policy: inspection_schedule
 
 name: k-of-n-schedule
 description: Three of five hidden units must work; choose the months in which to inspect

@@ -39,7 +39,7 @@ policy:
     valve_service: {of: valve, when: {every: valve_interval}, do: preventive}
 
 simulation:
-  horizon: 10 * 8760
+  horizon: 10 years
   replications: 2000
 
 objective:

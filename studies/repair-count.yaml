@@ -1,9 +1,4 @@
 # Case A5 of Sung (2008), with illustrative prices. The best k is (4, 3, 3, 5), at 0.177765 per hour.
-defaults:
-  - base
-  - override policy: repair_count
-  - _self_
-
 name: repair-count
 description: Four units in series, each repaired k - 1 times and replaced at its k-th failure
 time_unit: hour
@@ -61,6 +56,8 @@ system:
           time: {exponential: {mean: 20}}
           cost: c_imp_D
         corrective: {time: {exponential: {mean: 20}}, cost: c_per_D}
+
+policy: repair_count
 
 simulation:
   warm_up: 150000   # about three of D's cycles, after which its new start is forgotten

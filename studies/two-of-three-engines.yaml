@@ -1,10 +1,5 @@
 # Case A6 of Sung (2008), after Pham and Wang (2000), with inputs inferred from their optimum:
 # tau = 335.32 and T = 383.99, at 0.182631 per day.
-defaults:
-  - base
-  - override policy: tau_T
-  - _self_
-
 name: two-of-three-engines
 description: Minimal repairs until tau, then an overhaul at the m-th failure or at T
 time_unit: day
@@ -31,6 +26,8 @@ system:
   jobs:
     overhaul: {time: overhaul_time, cost: overhaul_cost}
     planned_overhaul: {time: planned_time, cost: planned_cost}
+
+policy: tau_T
 
 simulation:
   horizon: cycle

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from overhaul.model.directives import UNIT_EVENTS, directive_of, has_tasks
 from overhaul.model.laws import bound_law, mean_of
 from overhaul.space import Point, Variable
-from overhaul.study.expressions import Constant, Name, Node, names_in, substitute
+from overhaul.study.expressions import Constant, Name, Node, substitute
 from overhaul.study.grammar import parse
 from overhaul.study.policy import Policy, Rule
 from overhaul.study.quantities import Quantity
 from overhaul.study.scope import Scope, at_key
-from overhaul.study.section import parts_of, rewrite
+from overhaul.study.section import names_under, parts_of, rewrite
 from overhaul.study.system import System
 
 MOST_WITH_OWN_VARIABLES = 8  # beyond this many components, a search over each one's is hopeless
@@ -44,7 +44,7 @@ def fit_policy(
     targets = {
         name: tuple(directive_of(name, rule, system, policy.family).actions)
         for name, rule in policy.rules.items()
-        if set(open_names) & _names_in(rule)
+        if set(open_names) & names_under(rule)
     }
     covered = sorted({component for names in targets.values() for component in names})
     lives = {name: _mean_life(system, name, scope, centre) for name in covered}
@@ -61,10 +61,11 @@ def fit_policy(
                 variables[copy] = _variable(policy, name, copy, mean_lives, scope)
                 origins[copy] = name
 
-    copied = {name: targets[name] for name in targets if set(own) & _names_in(policy.rules[name])}
+    copied = {name: targets[name] for name in targets if set(own) & names_under(policy.rules[name])}
+    labels = {name: [f"{name}_{suffixes[part]}" for part in copied[name]] for name in copied}
     rules = {}
     for name, rule in policy.rules.items():
-        rule = _following_copies(rule, copied, suffixes)
+        rule = rule.following(labels)
         if name not in copied:
             rules[name] = rule
         for part in copied.get(name, ()):
@@ -80,15 +81,10 @@ def _without_impossible_options(policy: Policy, system: System) -> Policy:
     if not gone:
         return policy
     rules = {name: rule for name, rule in policy.rules.items() if name not in gone}
-    idle = set().union(*(_names_in(policy.rules[name]) for name in gone))
-    idle = idle.difference(*map(_names_in, rules.values()))
+    idle = set().union(*(names_under(policy.rules[name]) for name in gone))
+    idle = idle.difference(*map(names_under, rules.values()))
     variables = {name: spec for name, spec in policy.variables.items() if name not in idle}
     return policy.model_copy(update={"rules": rules, "variables": variables})
-
-
-def _names_in(rule: Rule) -> set[str]:
-    quantities = (part for _, part in parts_of(rule, "") if isinstance(part, Quantity))
-    return {name for quantity in quantities for name in names_in(quantity.node)}
 
 
 def _mean_life(system: System, component: str, scope: Scope, centre: Point) -> float:
@@ -124,21 +120,6 @@ def _variable(policy: Policy, name: str, copy: str, lives: list[float], scope: S
         return float(f"{scope.constant(replace(quantity, node=node), key):.12g}")
 
     return policy.variables[name].variable(copy, f"policy.variables.{name}", bound_of)
-
-
-def _following_copies(
-    rule: Rule, copied: Mapping[str, tuple[str, ...]], suffixes: Mapping[str, str]
-) -> Rule:
-    if not rule.when.leaders:
-        return rule
-    leaders = [
-        [f"{name}_{suffixes[part]}" for part in copied.get(name, ())] or [name]
-        for name in rule.when.leaders
-    ]
-    when = rule.when.model_copy(
-        update={rule.when.chosen: tuple(n for names in leaders for n in names)}
-    )
-    return rule.model_copy(update={"when": when})
 
 
 def _for_component(rule: Rule, component: str, renaming: Mapping[str, str]) -> Rule:

@@ -31,6 +31,7 @@ Reach = Literal["counts", "system", "unit"]
 _CLOCKS = {"time": op.TIME, "cycle_time": op.CYCLE_TIME}
 _OF_ONE_UNIT = {"age": op.AGE, "repairs": op.REPAIRS, "services": op.SERVICES}
 _OF_OWN_UNIT = _OF_ONE_UNIT | {"failed": op.IS_FAILED, "working": op.IS_WORKING}
+STATE_WORDS = frozenset(_CLOCKS | _OF_OWN_UNIT)
 _COUNTS = {"failed": op.COUNT_FAILED, "down": op.COUNT_DOWN, "working": op.COUNT_WORKING}
 _OF_RESOURCES = {"stock": op.STOCK, "free": op.FREE_CREWS}
 _CODES = {

@@ -15,6 +15,8 @@ from overhaul.model.checks import check_model, check_names, point_checks
 from overhaul.model.families import fit_policy
 from overhaul.model.ledger import ledger_of
 from overhaul.model.model import bind_model
+from overhaul.model.own_parameters import with_own_parameters
+from overhaul.model.patterns import without_patterns
 from overhaul.problem.settings import Settings, pinned, with_settings
 from overhaul.problem.uncertain import Uncertain, at_their_means, uncertain_parameters
 from overhaul.space import Space, Variable
@@ -113,13 +115,15 @@ def _on_the_engine(
     assert study.system is not None
     system = study.system.model_copy(update={"jobs": policy.jobs | study.system.jobs})
     check_names(system)
+    written = with_own_parameters(*without_patterns(system, policy), scope)
+    system, policy = written.system, written.policy
     space = Space(tuple(variables.values()))
     [centre] = space.decode(space.from_unit(np.full((1, len(variables)), 0.5)))
     fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
     variables = variables | _with_pins(fitted.variables, at)
     scope = Scope(parameters, frozenset(variables), scope.parameters.keys() - parameters.keys())
     model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
-    warnings = check_model(model)
+    warnings = [*written.warnings, *check_model(model)]
     ledger, checks = ledger_of(model), []
     for check in (*point_checks(model), *ledger.requested.requirements):
         if names_in(check.node if isinstance(check, Quantity) else check.holds):

@@ -54,6 +54,8 @@ _TITLES = {
     "hidden": "hidden failure, is hidden",
     "starting_age": "age, current age, initial age, present age",
     "corrective_time": "time to repair",
+    "parameters.interval": """pm interval, preventive interval, maintenance interval,
+        replacement interval, replacement age""",
 }
 # These may well be about something else: a place, or a failure mode.
 _NOT_BY_NAME = ("location", "mode")
@@ -76,6 +78,7 @@ USUAL_ROLES = (
     "downtime_cost",
 )
 _TASK_KEY = re.compile(rf"tasks\.([^.]+)\.({'|'.join(_OF_TASK)})", re.IGNORECASE)
+_OWN_PARAMETER = re.compile(r"parameters\.(\w+)", re.IGNORECASE)
 _LIFE_KEY = re.compile(rf"life\.(\w+)\.({'|'.join(LIFE_PARAMETERS)})", re.IGNORECASE)
 
 
@@ -113,6 +116,8 @@ class PartTitles(Vocabulary):
             ]
         if life := _LIFE_KEY.fullmatch(bare):
             return [f"life.{life[1].lower()}.{life[2].lower()}"]
+        if parameter := _OWN_PARAMETER.fullmatch(bare):
+            return [f"parameters.{parameter[1]}"]
         heading = heading_of(title)
         role = _ROLES.get(heading.whole) or _ROLES.get(heading.name)
         if heading.is_rate and role and role.endswith("_cost") and ROLES[role] == "price":
@@ -138,6 +143,8 @@ class PartTitles(Vocabulary):
 
 
 def kind_of(role: str) -> Kind:
+    if role.startswith("parameters."):
+        return "time"  # so that a unit beside its title counts; a bare number stays as it is
     key = role.rpartition(".")[2]
     return ROLES[role] if role in ROLES else (_OF_TASK | LIFE_PARAMETERS)[key]
 

@@ -1,14 +1,16 @@
 """The schema of a policy: named rules that say when tasks are done."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
 from overhaul.errors import StudyError
-from overhaul.study.expressions import Constant, Node
+from overhaul.study.expressions import Constant
 from overhaul.study.laws import ZERO, Error, Law
 from overhaul.study.quantities import (
     CountOrNever,
+    Definition,
     FromOne,
     InnerShare,
     Interval,
@@ -20,14 +22,12 @@ from overhaul.study.quantities import (
     SignedTime,
     StateFormula,
     Time,
-    definition_of,
     node_of,
 )
 from overhaul.study.section import Formulas, Section, Text, Texts
 from overhaul.study.system import Job
 from overhaul.study.variables import VariableSpec
 
-Definition = Annotated[Node, PlainValidator(definition_of)]
 SCHEDULE = "a schedule"
 """The domain of text that is made of the digits 0 and 1."""
 
@@ -178,6 +178,14 @@ class Rule(Section):
     """The components that get the task, or `all`; by default those whose event it is."""
     interrupt: bool = False
     """Whether a task under way is dropped for this one."""
+
+    def following(self, copies: Mapping[str, Sequence[str]]) -> "Rule":
+        """The rule that waits for the copies of the rules that this one waits for."""
+        if not self.when.leaders:
+            return self
+        leaders = tuple(copy for name in self.when.leaders for copy in copies.get(name) or [name])
+        when = self.when.model_copy(update={self.when.chosen: leaders})
+        return self.model_copy(update={"when": when})
 
 
 class Policy(Section):

@@ -151,6 +151,7 @@ def _of(domain: str, role: Role = "number", *, time: Power = 0) -> PlainValidato
     return PlainValidator(Reader(domain, role, time))
 
 
+Definition = Annotated[Node, PlainValidator(definition_of)]
 Number = Annotated[Quantity, _of("a finite number")]
 Positive = Annotated[Quantity, _of("above 0 and finite")]
 NonNegative = Annotated[Quantity, _of("0 or more")]

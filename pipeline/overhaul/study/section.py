@@ -17,6 +17,7 @@ from pydantic import (
 
 from overhaul.errors import StudyError, unknown
 from overhaul.study.durations import Calculator, durations_of
+from overhaul.study.expressions import names_in
 from overhaul.study.quantities import Quantity, describe
 
 Tree = TypeVar("Tree")
@@ -148,6 +149,12 @@ def parts_of(tree: Any, key: str) -> list[tuple[str, Any]]:
 
     visit(tree, key)
     return parts
+
+
+def names_under(tree: Any) -> set[str]:
+    """The names that its quantities read."""
+    quantities = (part for _, part in parts_of(tree, "") if isinstance(part, Quantity))
+    return {name for quantity in quantities for name in names_in(quantity.node)}
 
 
 def rewrite(tree: Tree, change: Callable[[Quantity, str], Quantity], key: str) -> Tree:

@@ -38,7 +38,7 @@ policy:
     overhaul_pump: {of: pump, when: {age: pump_age}, do: preventive}   # or when: {every: ...}
 
 simulation:
-  horizon: 10 * 8760
+  horizon: 10 years
   replications: 500        # at each point; or precision: 0.01, or budget: 100000 in all
 
 objective:

@@ -13,6 +13,7 @@ from overhaul.study.quantities import (
     FREE,
     ONE,
     Count,
+    Definition,
     FromOne,
     NonNegative,
     Number,
@@ -124,6 +125,8 @@ class Component(Section):
     """The number of independent copies."""
     life: Life
     """The law of the operating age at which a new unit fails, in time units."""
+    parameters: dict[str, Definition] = {}
+    """Values of its own, which its keys and the rules that reach it read by name."""
     hidden: bool = False
     """Whether a failure goes unnoticed until something finds it."""
     starting_age: Time = ZERO

@@ -1,0 +1,126 @@
+"""Own parameters and patterns give what the rules written out one by one would."""
+
+import pytest
+import yaml
+
+import overhaul
+from overhaul.problem.problem import reading
+from study_cases import refusal
+
+PLANT = """\
+time_unit: hour
+system:
+  components:
+    pump_a: {life: {weibull: {scale: 90, shape: 3}}, tasks: &tasks {corrective: {}, preventive: {}}}
+    pump_b: {life: {weibull: {scale: 70, shape: 2}}, tasks: *tasks}
+    valve: {life: {weibull: {scale: 50, shape: 2}}, tasks: *tasks}
+simulation: {horizon: 500, replications: 20}
+cluster: serial
+"""
+LIMITS = {"pump_a": {"limit": 40}, "pump_b": {"limit": "1 day"}, "valve": {"limit": 40}}
+
+
+def plant(rules, own=LIMITS, **sections):
+    study = yaml.safe_load(PLANT) | {"policy": {"rules": yaml.safe_load(rules)}} | sections
+    for name, values in own.items():
+        study["system"]["components"][name]["parameters"] = values
+    return study
+
+
+def physics(study):
+    with reading(study, [], {}) as problem:
+        return problem.physics
+
+
+def counts(study, **at):
+    measures = overhaul.evaluate(study, at=at).measures
+    return {name: x.mean for name, x in measures.items() if name.endswith("preventive")}
+
+
+@pytest.mark.parametrize(
+    ("short", "long"),
+    [
+        (
+            "r: {when: {age: limit}, do: preventive}",
+            """{a: {when: {age: 40}, of: [pump_a, valve], do: preventive},
+                b: {when: {age: 24}, of: pump_b, do: preventive}}""",
+        ),
+        (
+            "r: {when: failure, of: pump_b, to: all, if: age > limit / 2, do: preventive}",
+            "r: {when: failure, of: pump_b, to: [pump_a, valve], if: age > 20, do: preventive}",
+        ),
+        (
+            """{r: {when: {every: limit}, of: pump_*, do: preventive},
+                s: {when: {rule: r}, of: valve, do: preventive}}""",
+            """{a: {when: {every: 40}, of: pump_a, do: preventive},
+                b: {when: {every: 24}, of: pump_b, do: preventive},
+                s: {when: {rule: [a, b]}, of: valve, do: preventive}}""",
+        ),
+    ],
+)
+def test_one_rule_stands_for_several(short, long):
+    found = counts(plant(short))
+    assert found == counts(plant(long, {}))
+    assert found["valve.preventive"] > 0
+
+
+def test_the_study_gives_the_default_and_a_value_may_be_a_variable():
+    own = {"pump_a": {"limit": "2 * T"}}
+    sections = {"parameters": {"limit": 50}, "variables": {"T": {"low": 5, "high": 50}}}
+    study = plant("r: {when: {every: limit}, do: preventive}", own, **sections)
+    assert counts(study, T=10) == {
+        "pump_a.preventive": 24,
+        "pump_b.preventive": 9,
+        "valve.preventive": 9,
+    }
+
+
+def test_a_component_reads_its_own_and_a_new_price_keeps_the_model():
+    def cost_and_model(price):
+        study = plant("r: {when: {every: 100}, of: valve, do: preventive}", {"valve": price})
+        study["system"]["components"]["valve"]["tasks"] = {"preventive": {"cost": "3 * price"}}
+        return overhaul.evaluate(study).measures["cost"].mean, physics(study)
+
+    (cheap, one), (dear, other) = cost_and_model({"price": 5}), cost_and_model({"price": 7})
+    assert (cheap, dear, one) == (60, 84, other)
+
+
+def test_a_family_searches_its_variables_whatever_the_components_hold():
+    checked = overhaul.check(plant("{}", {"valve": {"T": 40}}), ["policy=age"])
+    assert [*checked.variables] == ["T_pump_a", "T_pump_b", "T_valve"]
+    assert "nothing uses the components' parameters T" in checked.warnings
+
+
+def test_a_parts_list_gives_each_part_its_interval(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "Part;MTBF;Repair cost;PM cost;PM interval (days)\nfan;900;5;1;2\nbelt;900;5;1;5\n"
+    (tmp_path / "parts.csv").write_text(rows, "utf-8")
+    study = plant("r: {when: {every: interval}, do: preventive}", {})
+    study["system"] = {"components_from": "parts.csv"}
+    assert counts(study) == {"belt.preventive": 4, "fan.preventive": 10}
+
+
+@pytest.mark.parametrize(
+    ("rules", "own", "message"),
+    [
+        ("r: {when: {age: limit}, do: preventive}", {"valve": {"limit": 4}}, "'pump_a' has no"),
+        ("r: {when: {age: limit}, of: valve, to: all, do: preventive}", LIMITS, "could be that"),
+        ("r: {when: {every: limit}, do: both}", LIMITS, "must agree on limit"),
+        ("r: {when: {age: 9}, of: fan_*, do: preventive}", {}, "r.of: 'fan_*' matches no"),
+        ("{}", {"valve": {"age": 4}}, "'age' is the unit's state"),
+        ("{}", {"valve": {"limit": "2 * x"}}, "valve.parameters.limit: 'x' is neither"),
+    ],
+)
+def test_refusals(rules, own, message):
+    study = plant(rules, own)
+    study["system"]["jobs"] = {"both": {}}
+    assert message in refusal(study)
+
+
+def test_a_pattern_names_the_members_of_any_group():
+    def model(of):
+        study = plant("{}", {})
+        study["system"] |= {"spares": {"shelf": {"of": of, "stock": 1}}, "crews": {"c": {"of": of}}}
+        return physics(study)
+
+    assert model("pump_*") == model(["pump_a", "pump_b"]) != model("*")
