@@ -1,6 +1,7 @@
 """Simulating the baseline, on the confirmation's random numbers and in a dataset of its own."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import verdict_on
 from overhaul.problem.briefing import headline
 from overhaul.problem.goal import Goal
-from overhaul.problem.reference import Reference, reference_of, with_event_limit
+from overhaul.problem.reference import Reference, present_of, run_to_failure_of, with_event_limit
 from overhaul.problem.spending import Spending, counter_means, spending_of
 from overhaul.results import Replications
 from overhaul.results.baseline import Baseline
@@ -46,13 +47,13 @@ class Yardstick:
     """Made before the search, so that it can refuse bad settings and set its share aside."""
 
     def __init__(self, goal: Goal, brief: Brief, is_wanted: bool = True) -> None:
-        self._goal = goal
-        self._reference, self.warnings = reference_of(goal) if is_wanted else (None, [])
+        self._goal, self._is_wanted = goal, is_wanted
+        self._present, self.warnings = present_of(goal) if is_wanted else (None, [])
         self.brief = brief
         """For the search, with what is left of a budget."""
         self._most_batches = len(SIZES)
         budget = brief.effort.budget
-        if self._reference and budget:
+        if budget and self._reference:
             self._most_batches = within(max(_SHARE_OF_BUDGET * budget, _FEWEST))
             share = replications_in(self._most_batches)
             if budget >= max(10 * share, 3 * (len(brief.design) + 1) + share):
@@ -61,6 +62,11 @@ class Yardstick:
             if self._reference.kind == "present":
                 self.warnings.append("the budget leaves nothing for the present settings")
             self._reference = None
+
+    @cached_property
+    def _reference(self) -> Reference | None:
+        """Run to failure binds the whole study again, which `check` can do without."""
+        return self._present or (run_to_failure_of(self._goal) if self._is_wanted else None)
 
     def measure(self, main: Sampler, finding: Finding, folder: Path) -> Outcome:
         """Whatever goes wrong here costs the run its baseline, and nothing more."""
@@ -83,7 +89,9 @@ class Yardstick:
         except Exception as error:
             what = "the present settings" if reference.kind == "present" else "run to failure"
             cause = getattr(error, "cause", str(error)).removesuffix(_ADVICE)
-            warnings.append(f"there is no saving to report, since {what} failed: {cause}")
+            warnings.append(
+                f"there is no saving to report, since {what} could not be simulated: {cause}"
+            )
             return Outcome(
                 None, Replications(new=sampler.new if sampler else 0, reused=0), warnings
             )

@@ -104,6 +104,12 @@ def test_prices_share_a_dataset_and_show_where_the_best_family_changes(tmp_path)
     assert change.at == pytest.approx(even, rel=0.03)
 
 
+def test_two_laws_of_an_uncertain_life_are_rivals_and_not_cases_of_a_price(tmp_path):
+    overrides = ["parameters.shape.uniform.high=3,4", "simulation.budget=5000", SERIAL]
+    laws = overhaul.compare("uncertain-shape", overrides, at={"T": "30,40"}, out=tmp_path)
+    assert (len(laws.cases), len(laws.ranking)) == (1, 4)
+
+
 def test_a_comparison_resumes(folder):
     overrides = ["parameters.level=2,0", "+variables.n={low:1,high:4,integer:true}"]
     first, again = (overhaul.compare("a.yaml", [*overrides, "simulation.budget=900"]) for _ in "12")

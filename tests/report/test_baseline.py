@@ -7,7 +7,7 @@ import overhaul
 from overhaul import StudyError
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import reading
-from overhaul.problem.reference import reference_of
+from overhaul.problem.reference import run_to_failure_of
 from overhaul.report.terminal import summary
 from report_studies import Page, bearing, exact_rates
 from support import assert_agrees
@@ -25,9 +25,9 @@ def plain(folder):
     return overhaul.run(bearing(), at=AT, out=folder)
 
 
-def reference(study, at=None):
-    with reading(study, ["cluster=serial"], at) as problem:
-        return reference_of(Goal(problem, problem.simulator.counters))
+def reference(study):
+    with reading(study, ["cluster=serial"]) as problem:
+        return run_to_failure_of(Goal(problem, problem.simulator.counters))
 
 
 def test_the_saving_against_run_to_failure_is_that_of_renewal_theory(plain):
@@ -112,18 +112,18 @@ def test_a_function_has_present_settings_too_and_may_fail_at_them(tmp_path):
     assert run(4).baseline.saving.mean == pytest.approx(3)
     failed = run(9)
     assert failed.baseline is None
-    assert "the present settings failed" in failed.warnings[-1]
+    assert "the present settings could not be simulated" in failed.warnings[-1]
 
 
 @pytest.mark.parametrize("name", ["k-of-n-schedule", "opportunistic", "four-phase", "min-life"])
 def test_run_to_failure_is_no_baseline_where_it_has_no_meaning(name):
-    assert reference(name) == (None, [])
+    assert reference(name) is None
 
 
 def test_run_to_failure_keeps_the_variables_of_the_system_only():
-    found, _ = reference("fleet-spares")
+    found = reference("fleet-spares")
     assert found.goal.problem.space.names == ("stock", "order_quantity")
-    found, _ = reference(bearing(objective={"minimise": "cost_rate + 1 / T"}))
+    found = reference(bearing(objective={"minimise": "cost_rate + 1 / T"}))
     assert found.measure == "cost_rate"
 
 

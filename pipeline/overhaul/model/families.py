@@ -13,7 +13,7 @@ from overhaul.study.grammar import parse
 from overhaul.study.policy import Policy, Rule
 from overhaul.study.quantities import Quantity
 from overhaul.study.scope import Scope, at_key
-from overhaul.study.section import names_under, parts_of, rewrite
+from overhaul.study.section import names_under, rewrite
 from overhaul.study.system import System
 
 MOST_WITH_OWN_VARIABLES = 8  # beyond this many components, a search over each one's is hopeless

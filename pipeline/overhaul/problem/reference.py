@@ -36,12 +36,12 @@ class Reference:
         return _is_known(self.goal, name)
 
 
-def reference_of(goal: Goal) -> tuple[Reference | None, list[str]]:
+def present_of(goal: Goal) -> tuple[Reference | None, list[str]]:
     """With warnings. Present settings that could not be simulated are refused."""
     problem = goal.problem
     settings, warnings = _present_settings(problem)
     if not settings:
-        return _run_to_failure(goal), warnings
+        return None, warnings
     if problem.study.objective.per_history is not None:
         key = f"variables.{next(iter(settings))}.present"
         raise StudyError("does not go with objective.per_history, which has no saving", key)
@@ -114,7 +114,7 @@ def _value_of(spec: VariableSpec, variable: Range | Choice, key: str, problem: P
     return value
 
 
-def _run_to_failure(goal: Goal) -> Reference | None:
+def run_to_failure_of(goal: Goal) -> Reference | None:
     """It has a meaning where every failure shows itself and has a repair."""
     problem = goal.problem
     study, engine = problem.study, problem.engine

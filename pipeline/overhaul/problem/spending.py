@@ -8,7 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from overhaul.dataset.batches import SIZES
-from overhaul.dataset.estimates import CONFIRMATION, resampled_means
+from overhaul.dataset.controls import controlled_means
+from overhaul.dataset.estimates import CONFIRMATION
+from overhaul.model.controls import control_columns
 from overhaul.model.money import PRESENT, SYSTEM, Cost
 from overhaul.problem.goal import Goal
 from overhaul.space import Array, Point
@@ -37,7 +39,8 @@ def counter_means(goal: Goal, stored: Sums, point: Point, batches: int) -> dict[
     sums = stored.read(point, goal.problem.study.simulation.seed, CONFIRMATION, batches)
     names = goal.problem.lanes.counters(goal.counters) if goal.problem.lanes else goal.counters
     by_batch = sums.reshape(len(sums), -1, len(names)).sum(axis=1)
-    return dict(zip(names, resampled_means(by_batch, SIZES[:batches]).T, strict=True))
+    means = controlled_means(by_batch, SIZES[:batches], control_columns(names))
+    return dict(zip(names, means.T, strict=True))
 
 
 def spending_of(goal: Goal, point: Point, means: Mapping[str, Array]) -> Spending | None:

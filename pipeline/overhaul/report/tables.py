@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
+from overhaul.model.measure import name_on_curve
 from overhaul.report.figures import figure, setting, settings, with_interval
 from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
@@ -69,7 +70,7 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
     predicted = result.optimum.predicted if isinstance(result, Result) else {}
     curves = result.optimum.curves if isinstance(result, Result) else result.curves
     measures = measures | {
-        f"{curve}[{repr(at).removesuffix('.0')}]": estimate
+        name_on_curve(curve, at): estimate
         for curve, points in curves.items()
         for at, estimate in points.items()
     }
