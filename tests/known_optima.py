@@ -18,7 +18,7 @@ from overhaul.problem.briefing import brief_of
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import reading
 from overhaul.problem.strategy import first_design
-from overhaul.sampling import MemoryCache, Sampler
+from overhaul.stages.sampling import MemoryCache, Sampler
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from overhaul import findings, provenance, storing
-from overhaul.analysis.uncertainty import Movement
-from overhaul.baseline import Yardstick
-from overhaul.concluding import Measurement
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.naming import dataset_path
@@ -30,11 +26,15 @@ from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem, reading
 from overhaul.problem.settings import Settings
 from overhaul.problem.strategy import broken_relations, check_design, first_design
-from overhaul.remembering import recall, remember
 from overhaul.results import Checked, Evaluation, Result
-from overhaul.running import Run, conclude_stored, goal_of, sampler_of
-from overhaul.sampling import MemoryCache
 from overhaul.space import Bits, Choice, Range
+from overhaul.stages import findings, provenance, storing
+from overhaul.stages.analysis.uncertainty import Movement
+from overhaul.stages.baseline import Yardstick
+from overhaul.stages.concluding import Measurement
+from overhaul.stages.remembering import recall, remember
+from overhaul.stages.running import Run, conclude_stored, goal_of, sampler_of
+from overhaul.stages.sampling import MemoryCache
 from overhaul.study.composition import Source
 
 if TYPE_CHECKING:

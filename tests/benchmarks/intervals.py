@@ -7,11 +7,11 @@ from scipy import integrate, stats
 from overhaul.dataset.batches import covering
 from overhaul.dataset.estimates import SEARCH
 from overhaul.execute.simulator import Piece
-from overhaul.findings import estimates_of
 from overhaul.optimise.asking import Request
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import reading
-from overhaul.sampling import MemoryCache, Sampler
+from overhaul.stages.findings import estimates_of
+from overhaul.stages.sampling import MemoryCache, Sampler
 
 STRATIFIED, CONTROLLED = "+simulation.draws=stratified", "+simulation.control_variates=true"
 OPTIONS = {

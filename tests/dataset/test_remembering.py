@@ -10,9 +10,9 @@ import pytest
 import overhaul
 from dataset.small_study import run, write_study
 from execute.small_studies import SERIAL, engine_study
-from overhaul import baseline, provenance, remembering
 from overhaul.results.packing import unpacked
-from overhaul.running import Run
+from overhaul.stages import baseline, provenance, remembering
+from overhaul.stages.running import Run
 
 
 @pytest.fixture(autouse=True)

@@ -26,8 +26,13 @@ def plain(folder):
 
 
 def reference(study):
-    with reading(study, ["cluster=serial"]) as problem:
+    with reading(study, ["cluster=serial"], None) as problem:
         return run_to_failure_of(Goal(problem, problem.simulator.counters))
+
+
+def bars_of(result):
+    text = Page(result.report).within["costs"]
+    return [float(x) for x in re.findall(r"\d[\d.]*", re.sub(r"(\.\d\d)", r"\1 ", text))]
 
 
 def test_the_saving_against_run_to_failure_is_that_of_renewal_theory(plain):
@@ -44,10 +49,15 @@ def test_the_saving_against_run_to_failure_is_that_of_renewal_theory(plain):
 
 
 def test_the_bars_of_cost_are_those_of_renewal_theory(plain):
-    text = Page(plain.report).within["costs"]
-    numbers = [float(x) for x in re.findall(r"\d[\d.]*", re.sub(r"(\.\d\d)", r"\1 ", text))]
     truths = [x for pair in zip(exact_rates(70), exact_rates(math.inf), strict=True) for x in pair]
-    assert sorted(numbers) == pytest.approx(sorted(truths), abs=0.11)
+    assert sorted(bars_of(plain)) == pytest.approx(sorted(truths), abs=0.11)
+
+
+def test_the_bars_add_up_to_the_cost_that_control_variates_have_corrected(tmp_path):
+    changes = ["simulation.replications=200", "+simulation.control_variates=true"]
+    result = overhaul.run(bearing(), changes, at=AT, out=tmp_path)
+    totals = (each.measures["cost_rate"].mean for each in (result.optimum, result.baseline))
+    assert sum(bars_of(result)) == pytest.approx(sum(totals), abs=0.015)  # three are rounded
 
 
 def test_present_settings_are_paired_cached_and_leave_the_dataset_alone(plain, folder):
@@ -115,7 +125,9 @@ def test_a_function_has_present_settings_too_and_may_fail_at_them(tmp_path):
     assert "the present settings could not be simulated" in failed.warnings[-1]
 
 
-@pytest.mark.parametrize("name", ["k-of-n-schedule", "opportunistic", "four-phase", "min-life"])
+@pytest.mark.parametrize(
+    "name", ["k-of-n-schedule", "opportunistic", "four-phase", "min-life", "quasi-renewal"]
+)
 def test_run_to_failure_is_no_baseline_where_it_has_no_meaning(name):
     assert reference(name) is None
 

@@ -10,11 +10,11 @@ import pytest
 import yaml
 
 import overhaul
-from overhaul.distributions import distribution_of
 from overhaul.report.charts import Axis
 from overhaul.report.plots import histogram
 from overhaul.report.repeating import command_of, recipe_of
 from overhaul.report.timeline import phases_of
+from overhaul.stages.distributions import distribution_of
 from report_studies import Page, bearing
 
 QUICK = ["simulation.replications=200", "cluster=serial"]

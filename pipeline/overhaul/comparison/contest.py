@@ -13,9 +13,9 @@ from overhaul.optimise.brief import Finding
 from overhaul.optimise.ranking import LEVEL, Pairs, Place, places
 from overhaul.results import Result
 from overhaul.results.comparison import Alternative, Standing
-from overhaul.running import Run
-from overhaul.sampling import Sampler
 from overhaul.space import Array
+from overhaul.stages.running import Run
+from overhaul.stages.sampling import Sampler
 
 _SPARE = 1.1
 

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from overhaul import provenance
 from overhaul.comparison.changes import changes_in
 from overhaul.comparison.contest import Rival, contest
 from overhaul.comparison.fairness import check_comparable, circumstances, with_objectives
@@ -19,7 +18,8 @@ from overhaul.report.comparison_page import write_comparison_report
 from overhaul.report.repeating import arguments_of
 from overhaul.results import Replications
 from overhaul.results.comparison import Alternative, Case, Comparison
-from overhaul.running import Run
+from overhaul.stages import provenance
+from overhaul.stages.running import Run
 from overhaul.study.composition import Source
 
 if TYPE_CHECKING:

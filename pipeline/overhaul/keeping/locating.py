@@ -80,7 +80,7 @@ def _of_study(
 ) -> list[Found]:
     from overhaul.comparison.lineup import axes_of, contenders_of
     from overhaul.problem.problem import reading
-    from overhaul.provenance import output_folder
+    from overhaul.stages.provenance import output_folder
     from overhaul.study.sweeps import sweep_in
 
     at = at or {}
@@ -103,7 +103,7 @@ def _of_study(
 
 def absence_of(found: Found) -> str:
     """Why a study's dataset is not there."""
-    from overhaul.provenance import what_changed
+    from overhaul.stages.provenance import what_changed
 
     changed = what_changed(found.path.parent, found.problem) if found.problem else None
     other = f" (what is stored there differs in {changed})" if changed else ""

@@ -13,17 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from overhaul import storing
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path, differences, listed, nearest_keys
 from overhaul.dataset.store import Store
 from overhaul.errors import StudyError
-from overhaul.formulas import Formulas
 from overhaul.keeping.locating import datasets_at
 from overhaul.locations import Place, is_remote, located
 from overhaul.results.stored import Merged, Tally
 from overhaul.space import Point
+from overhaul.stages import storing
+from overhaul.stages.formulas import Formulas
 
 _DESCRIPTION = ("study", "at", "time_unit", "rounds", "optimum")
 _MOST_COMPARED = 1000

@@ -9,11 +9,11 @@ import numpy as np
 from overhaul.dataset.chunks import DamagedDatasetError
 from overhaul.dataset.store import Store
 from overhaul.dataset.table import Table
-from overhaul.formulas import Formulas
 from overhaul.keeping.labels import labels_of
 from overhaul.keeping.locating import Found
 from overhaul.optimise.asking import key_of
 from overhaul.space import Array, Point, Value
+from overhaul.stages.formulas import Formulas
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def _table(store: Store, found: Found, warnings: list[str]) -> Table:
             if blank := int((table.replications == 0).sum()):
                 warnings.append(f"{blank:,} points have no results yet; 'run' works them out")
             return table
-    from overhaul.storing import table_of
+    from overhaul.stages.storing import table_of
 
     return table_of(store, formulas)
 

@@ -57,7 +57,7 @@ def unlock(
     out: Place | None = None,
 ) -> Unlocked:
     """Clear the lock that a dead run left behind a URL. A local lock ends with its run."""
-    from overhaul.baseline import FOLDER as BASELINE
+    from overhaul.stages.baseline import FOLDER as BASELINE
 
     # A run killed early has left a lock, but no dataset to be found.
     is_named = isinstance(target, str) and is_url(target) and not (overrides or at or out)
@@ -103,7 +103,7 @@ def _look(found: Found, warnings: list[str]) -> tuple[DatasetStatus, dict[str, A
         is_live = any(each and each.is_alive for each in (sign, last_sign(folder)))
         seen = _counted(seen, archive, [] if is_live else _damage(folder, archive, warnings))
     if found.problem and not found.label and "study" in archive.attrs:
-        from overhaul.provenance import recipe
+        from overhaul.stages.provenance import recipe
 
         changes = differences(settings_of(archive.attrs), settings_of(recipe(found.problem)))
         if changes:

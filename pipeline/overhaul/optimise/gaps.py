@@ -23,7 +23,8 @@ def gap_probes(belief: Belief, window: Space, count: int, rng: np.random.Generat
     hopes = belief.mean(0, tried) - CLEARLY * belief.error(0, tried)
     tried = tried[np.lexsort((hopes, belief.shortfall(tried, -CLEARLY)))[:_HOPEFUL]]
     places, known = (frame.coded(rows, frame.declared_bends) for rows in (tried, belief.matrix))
-    apart, rows = cdist(places, known).min(axis=1), []
+    apart = cdist(places, known).min(axis=1)
+    rows: list[int] = []
     while len(rows) < count and apart.max() > 0:
         rows.append(int(np.argmax(apart)))
         apart = np.minimum(apart, cdist(places, places[rows[-1:]])[:, 0])

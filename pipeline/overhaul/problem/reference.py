@@ -17,6 +17,7 @@ from overhaul.study.durations import Durations
 from overhaul.study.expressions import Constant, names_in
 from overhaul.study.quantities import Quantity, node_of
 from overhaul.study.scope import at_key
+from overhaul.study.system import Component
 from overhaul.study.variables import VariableSpec
 
 
@@ -123,9 +124,8 @@ def run_to_failure_of(goal: Goal) -> Reference | None:
     parts = engine.model.system.components.values()
     if any(part.hidden or "corrective" not in part.tasks for part in parts):
         return None
-    units = [part.count for part in parts]
-    if study.simulation.cycle and not (len(units) == 1 and units[0].is_constant(1)):
-        return None  # several units left to themselves are never new together
+    if study.simulation.cycle and not _renews_unaided(list(parts)):
+        return None
     if study.objective.per_history is not None or goal.objective_text in problem.space.names:
         return None  # the question is how far a variable can go
     bare = study.policy.model_copy(update={"rules": {}, "variables": {}, "subject_to": ()})
@@ -144,6 +144,14 @@ def run_to_failure_of(goal: Goal) -> Reference | None:
     other.trials = {name: x for name, x in other.trials.items() if name in other.measures}
     compared = _compared(goal, other)
     return Reference("run_to_failure", other, {}, *compared) if compared else None
+
+
+def _renews_unaided(parts: list[Component]) -> bool:
+    """Several units left to themselves are never new together, nor is one that is patched up."""
+    if len(parts) != 1 or not parts[0].count.is_constant(1):
+        return False
+    repair = parts[0].tasks["corrective"].effect
+    return bool(repair.replace) or repair.perfect is not None
 
 
 def _compared(goal: Goal, other: Goal) -> tuple[str, str] | None:

@@ -11,10 +11,10 @@ from overhaul.dataset.batches import SIZES
 from overhaul.dataset.controls import controlled_means
 from overhaul.dataset.estimates import Z95, mean_and_error, unseen_below
 from overhaul.dataset.statistics import as_a_mean
-from overhaul.formulas import Formulas
 from overhaul.model.controls import control_columns
 from overhaul.model.measure import COUNTER
 from overhaul.space import Array, Point
+from overhaul.stages.formulas import Formulas
 from overhaul.study.expressions import evaluate
 
 T = TypeVar("T")

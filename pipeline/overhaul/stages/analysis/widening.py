@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.analysis.variation import Smoother, Variation
-from overhaul.averaging import Averager
 from overhaul.dataset.batches import SIZES, replications_in
 from overhaul.dataset.estimates import Z95, Estimate
 from overhaul.optimise.asking import Observed
 from overhaul.problem.briefing import headline
 from overhaul.problem.goal import Goal
-from overhaul.sampling import Sampler
+from overhaul.stages.analysis.variation import Smoother, Variation
+from overhaul.stages.averaging import Averager
+from overhaul.stages.sampling import Sampler
 from overhaul.study.expressions import names_in
 
 _WORTH_A_WARNING = 0.0025  # of the value: half of the usual 95% half-width

@@ -8,7 +8,6 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from overhaul.averaging import measurer_of
 from overhaul.dataset.batches import BOUNDARIES
 from overhaul.errors import OverhaulError
 from overhaul.execute.function_simulator import check_same_measures
@@ -16,12 +15,13 @@ from overhaul.execute.gaps import with_gaps
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
 from overhaul.execute.tasks import size_of
-from overhaul.formulas import Formulas
-from overhaul.measuring import Stored
 from overhaul.optimise.asking import Asking, Key, Observed, Request, distinct, key_of
 from overhaul.problem.draws import draws_of
 from overhaul.problem.goal import Goal
 from overhaul.space import Array, Point
+from overhaul.stages.averaging import measurer_of
+from overhaul.stages.formulas import Formulas
+from overhaul.stages.measuring import Stored
 
 T = TypeVar("T")
 

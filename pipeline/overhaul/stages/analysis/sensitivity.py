@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from overhaul.analysis.screening import elementary_effects, main_effects
-from overhaul.analysis.survey import spread_out
 from overhaul.design.rows import from_shares
 from overhaul.optimise.asking import Held, Observed, Request
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.problem.goal import Goal
 from overhaul.results.sensitivity import Indices, Sensitivity, Share
-from overhaul.sampling import Sampler
 from overhaul.space import Array, Bits, Choice, Range, Space, Variable
+from overhaul.stages.analysis.screening import elementary_effects, main_effects
+from overhaul.stages.analysis.survey import spread_out
+from overhaul.stages.sampling import Sampler
 from overhaul.surrogate.sobol import sobol_indices
 from overhaul.surrogate.surface import Surface
 

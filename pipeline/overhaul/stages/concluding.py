@@ -4,10 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from overhaul import findings, provenance
-from overhaul.analysis.widening import averaging_warnings, widened
-from overhaul.distributions import distribution_of
-from overhaul.fronts import with_front
 from overhaul.optimise.asking import Observed, Request
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.front.brief import FrontFinding
@@ -17,7 +13,11 @@ from overhaul.report.evidence import Evidence
 from overhaul.results import Distribution, Replications, Result
 from overhaul.results.sensitivity import Sensitivity
 from overhaul.results.uncertainty import Uncertainty
-from overhaul.sampling import Sampler
+from overhaul.stages import findings, provenance
+from overhaul.stages.analysis.widening import averaging_warnings, widened
+from overhaul.stages.distributions import distribution_of
+from overhaul.stages.fronts import with_front
+from overhaul.stages.sampling import Sampler
 from overhaul.surrogate.saved.files import save_equations
 
 

@@ -11,7 +11,6 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 
-from overhaul import baseline, provenance
 from overhaul.dataset.folder import folder_at
 from overhaul.dataset.mending import DAMAGED
 from overhaul.dataset.presence import last_sign
@@ -21,8 +20,9 @@ from overhaul.locations import reaching
 from overhaul.outfile import write_whole
 from overhaul.results import Replications, Result
 from overhaul.results.packing import packed, unpacked
-from overhaul.running import Run
-from overhaul.sampling import formulas_of
+from overhaul.stages import baseline, provenance
+from overhaul.stages.running import Run
+from overhaul.stages.sampling import formulas_of
 
 _FEWEST_POINTS = 2_000  # with fewer, fitting again is quick
 _SUFFIX = "answer"

@@ -11,7 +11,6 @@ import numpy as np
 from overhaul import limits
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Z95, Estimate, with_unseen
-from overhaul.distributions import per_history_of
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Finding, Target
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
@@ -19,6 +18,7 @@ from overhaul.problem.extension import advice_on_bound
 from overhaul.problem.goal import Goal
 from overhaul.results import Distribution, Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
+from overhaul.stages.distributions import per_history_of
 
 _AT_BOUND = 0.002  # of the range
 

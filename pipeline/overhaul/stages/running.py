@@ -6,20 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from overhaul import provenance, storing
-from overhaul.analysis.sensitivity import sensitivity_of
-from overhaul.analysis.survey import design_if_any, held_by, survey, survey_stored
-from overhaul.analysis.uncertainty import Movement, leaving_room
-from overhaul.baseline import Yardstick
-from overhaul.concluding import Conclusion, Measurement
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import StudyError
 from overhaul.execute.runner import Runner
 from overhaul.execute.simulator import Piece, Sums
-from overhaul.fronts import front_brief
-from overhaul.gathering import gather
 from overhaul.optimise.asking import Asking, Held, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.plan import Plan
@@ -28,8 +20,16 @@ from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem
 from overhaul.problem.strategy import first_design
 from overhaul.results import Replications, Result
-from overhaul.sampling import MemoryCache, Sampler
 from overhaul.space import Point
+from overhaul.stages import provenance, storing
+from overhaul.stages.analysis.sensitivity import sensitivity_of
+from overhaul.stages.analysis.survey import design_if_any, held_by, survey, survey_stored
+from overhaul.stages.analysis.uncertainty import Movement, leaving_room
+from overhaul.stages.baseline import Yardstick
+from overhaul.stages.concluding import Conclusion, Measurement
+from overhaul.stages.fronts import front_brief
+from overhaul.stages.gathering import gather
+from overhaul.stages.sampling import MemoryCache, Sampler
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store

@@ -5,22 +5,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from overhaul import findings, provenance
-from overhaul.averaging import measurer_of
 from overhaul.dataset.estimates import SEARCH
 from overhaul.dataset.layout import Layout
 from overhaul.errors import StudyError
 from overhaul.execute.simulator import Piece
 from overhaul.execute.tasks import size_of
-from overhaul.formulas import Formulas
-from overhaul.measuring import Measurer
 from overhaul.optimise.asking import key_of
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.effort import FEWEST
 from overhaul.problem.goal import Goal
 from overhaul.problem.problem import Problem
-from overhaul.sampling import Sampler, formulas_of
 from overhaul.space import Choice, Point
+from overhaul.stages import findings, provenance
+from overhaul.stages.averaging import measurer_of
+from overhaul.stages.formulas import Formulas
+from overhaul.stages.measuring import Measurer
+from overhaul.stages.sampling import Sampler, formulas_of
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store

@@ -10,9 +10,9 @@ from overhaul.dataset.batches import BOUNDARIES, SIZES
 from overhaul.dataset.estimates import resampled_means
 from overhaul.dataset.lanes import Counts, Mask, averaged, lane_means, without_bias
 from overhaul.dataset.statistics import as_a_mean
-from overhaul.formulas import Formulas
-from overhaul.measuring import Measurer, Series, Stored, Values
 from overhaul.space import Array, Point
+from overhaul.stages.formulas import Formulas
+from overhaul.stages.measuring import Measurer, Series, Stored, Values
 from overhaul.study.expressions import evaluate, names_in
 
 T = TypeVar("T")

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from overhaul import storing
-from overhaul.baseline import Outcome
 from overhaul.errors import StudyError
 from overhaul.optimise.asking import Request
 from overhaul.optimise.brief import Finding
 from overhaul.problem.briefing import headline
 from overhaul.problem.spending import counter_means, spending_of
 from overhaul.report.evidence import Evidence, Simulated
-from overhaul.sampling import Sampler
 from overhaul.space import Point
+from overhaul.stages import storing
+from overhaul.stages.baseline import Outcome
+from overhaul.stages.sampling import Sampler
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store

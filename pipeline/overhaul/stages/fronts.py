@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from overhaul import findings
 from overhaul.dataset.batches import replications_in
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.front.brief import FrontBrief, FrontFinding
@@ -12,6 +11,7 @@ from overhaul.problem.goal import Goal
 from overhaul.results import Optimum, Result
 from overhaul.results.front import ChosenPoint, Front, FrontObjective, PredictedPoint
 from overhaul.space import Range
+from overhaul.stages import findings
 
 
 def front_brief(goal: Goal, brief: Brief) -> FrontBrief:

@@ -6,9 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from overhaul.analysis.variation import Smoother
-from overhaul.analysis.widening import Widened, varying_measure
-from overhaul.averaging import Averager
 from overhaul.dataset.batches import SIZES, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, estimate_of
 from overhaul.dataset.lanes import Mask
@@ -19,8 +16,11 @@ from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.briefing import headline
 from overhaul.problem.goal import Goal
 from overhaul.results.uncertainty import Quarter, UncertainParameter, Uncertainty
-from overhaul.sampling import Sampler
 from overhaul.space import Array, Point
+from overhaul.stages.analysis.variation import Smoother
+from overhaul.stages.analysis.widening import Widened, varying_measure
+from overhaul.stages.averaging import Averager
+from overhaul.stages.sampling import Sampler
 
 _QUARTERS = 4
 _SHARE_OF_BUDGET = 0.1

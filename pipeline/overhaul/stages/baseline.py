@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from overhaul import findings, storing
 from overhaul.dataset.batches import SIZES, covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Estimate, estimate_of
 from overhaul.dataset.naming import dataset_path
@@ -21,8 +20,9 @@ from overhaul.problem.reference import Reference, present_of, run_to_failure_of,
 from overhaul.problem.spending import Spending, counter_means, spending_of
 from overhaul.results import Replications
 from overhaul.results.baseline import Baseline
-from overhaul.sampling import Sampler
 from overhaul.space import Point
+from overhaul.stages import findings, storing
+from overhaul.stages.sampling import Sampler
 from overhaul.study.cluster import Cluster
 
 FOLDER = "baseline"
