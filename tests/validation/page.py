@@ -32,7 +32,7 @@ OPTIMA_TEXT = """\
 
 `overhaul run STUDY` with its defaults. The objective at the point that it returns is worked out
 exactly, by `tests/validation/exact.py`. Searches without an exact optimum are among the
-[benchmarks](benchmarks.md#searches).
+[benchmarks](benchmarks.md#direct-searches).
 """
 EXPERIMENT_TEXT = """\
 ## The method's experiment on A7
