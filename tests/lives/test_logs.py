@@ -72,6 +72,20 @@ SERIAL_SPAN = {"since": "2023-03-15", "until": "2023-04-09"}
         ),
         ("Install date,Failure date,entry (d)|45000,45010,0|45000,,0|44000,44030,5", UNTIL_45020),
         ("installed,failed|45000,45010|45005,|44995,45025", SERIAL_SPAN),
+        ("time,Work type,entry|10,CM,0|20,Preventive maintenance,0|30,Unplanned repair,5", {}),
+        ("time,Breakdown,entry|10,✓,0|20,,0|30,✓,5", {}),
+        ("Hours at install,Hours at removal,event,entry|100,110,1,0|7,27,0,0|0,30,1,5", {}),
+        (f"INSTALL_DT,REMOVALDATE,FAILURE_FLG|{DATED}", SINCE),
+        (
+            "Installed,Removed,Days in service,Status|2024-01-15,2024-01-25,11,F|"
+            "2024-01-20,,,S|2024-01-10,2024-02-09,31,F",
+            SINCE | {"until": "2024-02-09"},
+        ),
+        (
+            "Installed,Failure date,Age (days),entry|2024-01-15,2024-01-25,10,0|"
+            "2024-01-20,,20,0|2024-01-10,2024-02-09,30,5",
+            {},
+        ),
         ("Run time,status,entry|-,-,-|10:00,failed.,0:00|20:00:00,ok,0:00|30:00,failed,5:00", {}),
     ],
 )
@@ -93,6 +107,37 @@ def test_ways_to_keep_one_log(tmp_path, text, options):
 )
 def test_failures_between_inspections(tmp_path, text):
     assert rows(read(tmp_path, text)) == [(0, 4, 0, 2), (4, 8, 0, 3), (6, 6, 0, 1), (8, INF, 0, 5)]
+
+
+@pytest.mark.parametrize(
+    "never", ["31.12.9999", "9999-12-31 23:59:59", "00.00.0000", "1900-01-00", "0:00:00", "present"]
+)
+def test_a_placeholder_is_no_date(tmp_path, never):
+    text = f"installed;removed;event|15.01.2024;25.01.2024;1|15.01.2024;{never};0"
+    assert rows(read(tmp_path, text, until="2024-02-04")) == THREE[:2]
+    with pytest.raises(StudyError, match="line 3: has no end, so it is still running"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "unused"),
+    [
+        ("10,1,0|20,0,0|30,1,5|Total,2,|", "line 5 ('Total')"),
+        ("10,1,0|time,event,entry|20,0,0|30,1,5|(3 rows)", "line 3 ('time'), line 6 ('(3 rows)')"),
+        ("10,1,0|# night shift|20,0,0|30,1,5", "line 3 ('# night shift')"),
+        ("10,1,0|20,0,0|30,1,5||Checked by Ana|in May", "line 6 ('Checked by Ana'), line 7"),
+        ("10,1,0|20,0,0,,ask Ana|30,1,5", "'column 5'"),
+    ],
+)
+def test_what_is_no_record_is_named_and_passed_over(tmp_path, text, unused):
+    log = read(tmp_path, f"time,event,entry|{text}")
+    assert rows(log) == THREE
+    assert f"not used: {unused}" in log.warnings[0]
+
+
+def test_the_numbers_of_a_work_order_are_not_taken_for_entries(tmp_path):
+    log = read(tmp_path, "time,event,Downtime (h)|10,1,4|20,0,7")
+    assert log.warnings == ["log.csv: these columns are not used: 'Downtime (h)'"]
 
 
 def test_date_cells_and_components_in_a_workbook(tmp_path):
@@ -147,8 +192,11 @@ def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
         ("time,entry|5,6", "line 2, column entry: ends at the age 5, before watching began"),
         ("time|5|6 months", "line 2, column time: '5' has no unit, as others have"),
         ("lower,upper|5,4", "line 2, column lower: is after the end of the record"),
-        ("unit,time|a,5|Total,5", "line 3: 'Total' marks a row of totals"),
-        ("part,time|,5", "line 2, column part: is empty"),
+        ("unit,time|a,5|Total,5|b,6", "line 3: 'Total' marks a row of totals"),
+        ("part,time|big pump,5||big fan,6||big fan", "line 6, column time: is empty"),
+        ("time,job|5,CM|6,PM|7,ELEC", "'job' may say which units failed"),
+        ("time,status|5,CLOSED", "or leave the column out with --ignore status"),
+        ("part,time|,5|fan,6", "line 2, column part: is empty"),
         (
             "installed,failed|03/04/2024,05/06/2024",
             "ambiguous; use --date-order dmy for 2024-04-03",
@@ -159,6 +207,7 @@ def test_all_that_is_left_out_or_assumed_is_said(tmp_path):
         ("installed,failure date|2024-03-04,", "line 2: has no end.* --until YYYY-MM-DD"),
         ("installed,removed|45000,45100", "holds numbers without a unit.* --age-unit day"),
         ("hours,installed,removed|5,2024-03-04,2024-03-05", "--column age=hours or --ignore hours"),
+        ("days,installed,removed|5,2024-03-04,2024-03-05", "the age could be 'days', or the time"),
         ("Alter;Zustand|12;failed", "line 1: expected a header with a column such as age"),
     ],
 )

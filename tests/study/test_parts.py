@@ -48,6 +48,10 @@ def components(study, *overrides):
         "pump,2,48,2.5,1200,1.5,-",
         "Part,Qty,Law,Weibull η (h),Weibull β,Repair cost,MTTR|,-,,h,-,$,|"
         "pump,2,Weibull 2P,48,2.5,1200,1:30",
+        "Pos.;Equipment name;No. installed;Eta;Beta;MTBF;Repair cost EUR;MTTR;Area;Lead time (wk)|"
+        "10;pump;2;48;2,5;42,6;1.200,-;1,5;North;6||Prices as of March",
+        "name,qty,eta,beta,repair_cost_usd,mttr,PM cost ($/job),Supplier,Unit price|"
+        "pump,2,48,2.5,1200,1.5,,Total,300",
     ],
 )
 def test_ways_to_list_one_part(study, text):
@@ -84,6 +88,14 @@ def test_laws_follow_from_the_cells_that_are_filled(study):
 def test_rates_as_handbooks_give_them(study, title, per_hour):
     life = components(study(f"name,{title}|a,5"))["a"]["life"]
     assert life == {"exponential": {"rate": pytest.approx(5 * per_hour, rel=1e-12)}}
+
+
+def test_a_life_that_is_given_twice_over(study):
+    text = "name,law,eta,beta,MTBF,failure rate|a,,,,3,0.333|b,exponential,8,1,,"
+    assert [part["life"] for part in components(study(text)).values()] == [
+        {"exponential": {"mean": 3}},
+        {"exponential": {"mean": 8}},
+    ]
 
 
 def test_what_is_changed_or_kept_in_thousands_is_said(study):
@@ -135,6 +147,13 @@ def test_the_study_and_its_overrides_amend_the_rows(study, tmp_path):
         ("name,mtbf hours (thousands)|a,1", "'thousands' is neither a unit of time"),
         ("name,mtbf,cm cost (k€),pm cost|a,1,2,3", "pm cost: does not say whether it is in k€"),
         ("name,mtbf,repiar cost|a,1,2", 'system.components_from.ignore: "repiar cost"'),
+        ("name,mtbf,Reparaturkosten|a,1,2", "'Reparaturkosten' is an unknown column"),
+        ("name,mtbf,hiden|a,1,yes", "did you mean 'hidden'"),
+        ("name,mtbf,Unit price|a,1,2", "'Unit price' is an unknown column"),
+        ("name,qty,mtbf,Units|a,1,2,days", "'Units' holds units of time"),
+        ("name,mtbf,cm cost,Currency|a,1,2,EUR|b,1,2,USD", "'Currency' is an unknown column"),
+        ("name,mtbf,cm cost (USD),pm_cost_cad|a,1,2,3", "is in CAD, and other prices in USD"),
+        ("name,eta,beta,mtbf|a,100,2,100", "mtbf: gives a mean life of 100, and 'eta' one of 88.6"),
         ("name,mtbf,mttf|a,1,2", "as with system.components_from.columns.mean: mtbf"),
         ("name,life|a,5000", "column life: could be a mean or a fixed life"),
         ("name,mean,sd|a,5,1", "line 2: mean and sd imply no one law"),

@@ -35,6 +35,7 @@ def numbers_in(path, names=("T", "tau"), **options):
         " TAU , t \n20,1.5\n-4,1234.5\n",
         ",T,tau\n0,1.5,20\n1,1234.5,-4\n",
         "| T | tau |\n|---|---|\n| 1.5 | ２０ |\n| １２３４．５ | -4 |\n",
+        'T,tau\n="1.5",="20"\n1234.5,-4\n',
         "Run,T,,tau\n2,1.5,,20\n1,1234.5,,-4\n",
     ],
 )
@@ -72,10 +73,12 @@ def test_exact_case_wins(tmp_path):
         ("T,t\n1,2\n", "line 1: 'T' and 't' could each be the column 'T'.* --column T=T"),
         ("T,,tau\n1,2,3\n", "line 1: column 2 has values but no name"),
         ("T,tau\n1,5,2\n", "line 2: has 3 values, but the header names 2"),
-        ("sep=;\nT;tau\n\n1,234;2\n", "line 4, column T: '1,234' is ambiguous; write 1234 or"),
-        ("T;tau\n1.234;2,5\n", "line 2, column T: '1.234' is ambiguous"),
+        ("sep=;\nT;tau\n\n1,234;2\n", "line 4, column T: '1,234' is ambiguous"),
+        ("T;tau\n1.234;2\n", "line 2, column T: .* --decimal . for 1.234, or --decimal , for 1234"),
+        ("T;tau\n1.234;2,5\n3.5;2\n", "line 2, column T: '1.234' is ambiguous"),
         ('T,tau\n1,"2\n3,4\n', "line 2: has a quote that is never closed"),
-        ("T,tau\n1,2\nT,tau\n3,4\n", "line 3: repeats the header"),
+        ("T,tau\n1,2\nT,tau\n3,4\n", "line 3: 'T' begins no row of values"),
+        ("T,tau\n1,2\n3,4\nTotal,6\n", "line 4: 'Total' begins no row of values"),
         ("T,tau\n1\n", "line 2, column tau: is empty"),
         ("T,tau\n1,nan\n", "line 2, column tau: 'nan' is not a number"),
         ("T,tau\n1,1e999\n", "line 2, column tau: '1e999' is not a number"),
@@ -93,6 +96,8 @@ def test_message_names_the_place(tmp_path, text, message):
         ("T;tau\n1,234;2\n", {"decimal": "."}, [1234, 2]),
         ('T,tau\n"1,234",2.5\n', {}, [1234, 2.5]),
         ("T;tau\n1.234;2.000,5\n", {}, [1234, 2000.5]),
+        ("T;tau\n1.234;2,5\n", {}, [1234, 2.5]),
+        ("T\ttau\n1,234\t2.5\n", {}, [1234, 2.5]),
         ("Alter,tau,Notiz\n1,2,ok\n", {"columns": {"T": "alter"}, "ignore": ["notiz"]}, [1, 2]),
         ("T,T,tau\n9,1,2\n", {"columns": {"T": "T (column 2)"}, "ignore": ["T"]}, [1, 2]),
     ],
@@ -102,7 +107,7 @@ def test_doubts_are_settled(tmp_path, text, options, values):
 
 
 def test_a_study_is_told_its_own_key(tmp_path):
-    with pytest.raises(StudyError, match=r'as with design\.decimal: "\."'):
+    with pytest.raises(StudyError, match=r'use design\.decimal: "\." for 1234'):
         numbers(tmp_path, "T;tau\n1,234;2\n", key="design")
 
 
@@ -122,7 +127,7 @@ def test_durations_in_cells_and_titles(tmp_path):
         *("14-Mar-24", "14 March 2024", "Thursday, March 14th, 2024", "2024-03-14T00:00:00Z"),
         *("3/14/2024 12:00 AM", "2024-03-14 01:00+01:00", "14. 3. 2024"),
         *("14. März 2024", "14-Mrz-24", "14 mars 2024", "14 de marzo de 2024", "14-mrt-24"),
-        *("14MAR2024", "14MAR2024:00:00:00", "2024年3月14日"),
+        *("14MAR2024", "14MAR2024:00:00:00", "2024年3月14日", "14-MAR-24 12.00.00.000000 AM"),
     ],
 )
 def test_spellings_of_a_date(text):

@@ -10,16 +10,26 @@ from overhaul import units
 from overhaul.errors import StudyError
 from overhaul.lives.options import LogOptions
 from overhaul.lives.titles import COUNTERS
-from overhaul.tables.dates import ORDERS, date_text, likely_orders, looks_like_date, readings
+from overhaul.tables.dates import (
+    ORDERS,
+    date_text,
+    is_placeholder,
+    likely_orders,
+    looks_like_date,
+    readings,
+)
 from overhaul.tables.headings import fold
 from overhaul.tables.numbers import is_number
 from overhaul.tables.table import Row, Table
 
 MOMENTS = ("installed", "removed", "failure_date")
 """Dates, or readings of one meter. Their differences are ages."""
+_ENDS = ("removed", "failure_date", "found_failed")
 _AGES = ("age", "entry", "last_good", "found_failed")
 _NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "*", "."}
+_NOTHING |= {"(null)", "(blank)", "\\n"}
 _NEVER = {"inf", "+inf", "infinity", "∞", "running", "still running", "in service", "not failed"}
+_NEVER |= {"present", "current", "active", "ongoing", "still in service", "in use", "to date"}
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")  # 1927 to 2091
 _SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _OLDEST = 1e200
@@ -47,7 +57,10 @@ class Clock:
             raise self._refusal("is for ages, and the file has dates only", "age_unit")
 
     def has(self, row: Row, column: str) -> bool:
-        word = row.cells.get(column, "").lower()
+        text = row.cells.get(column, "")
+        if column in _ENDS and is_placeholder(text):
+            return False
+        word = text.lower()
         return word not in _NOTHING and (word not in _NEVER or column in ("age", "entry"))
 
     def age(self, row: Row, column: str) -> float | None:
@@ -81,16 +94,20 @@ class Clock:
         notes = [f"dates are read as {words[self._order]}"] if in_doubt else []
         return notes + ["numbers in place of dates are a spreadsheet's days"] * bool(self._serial)
 
+    def has_doubtful_start(self, row: Row) -> bool:
+        """1900-01-01 may be true of a water main, so it is read, but it usually means unknown."""
+        return "installed" in self._dated and is_placeholder(row.cells["installed"])
+
     def late_start(self) -> str | None:
         """The first date on which a life ends, if that is oddly long after the first began."""
         if "installed" not in self._dated or self._options.since or "entry" in self._columns:
             return None
-        ends = [x for x in ("failure_date", "removed", "found_failed") if x in self._dated]
+        ends = [x for x in _ENDS if x in self._dated]
         lives = [
             (self._reading(row, "installed"), self._reading(row, column))
             for row in self._table.rows
             for column in ends
-            if self.has(row, column)
+            if self.has(row, column) and not self.has_doubtful_start(row)
         ]
         if len(lives) < _ENOUGH_TO_JUDGE:
             return None

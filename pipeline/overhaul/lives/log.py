@@ -1,9 +1,10 @@
 """A failure log, read into the records of each component."""
 
 import math
+import statistics
 import unicodedata
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from overhaul import limits
@@ -12,12 +13,10 @@ from overhaul.lives.clock import MOMENTS, Clock
 from overhaul.lives.options import LogOptions
 from overhaul.lives.outcomes import Outcome, outcomes_of
 from overhaul.lives.records import Record, Records
-from overhaul.lives.titles import LogTitles, check_unused
+from overhaul.lives.titles import LogTitles, check_unused, is_about_work
 from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import fold, heading_of
-from overhaul.tables.table import Row, Table, read_table
-
-_MOST_ROWS_NAMED = 5
+from overhaul.tables.table import Row, Table, read_table, some_of
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,12 @@ class Log:
 
 def read_log(path: Path, options: LogOptions) -> Log:
     table = read_table(path, LogTitles(), options)
-    table.refuse_totals()
+    if (fuller := _fuller_of_ages_and_dates(table, options)) == "dates":
+        title = table.columns["age"]
+        log = read_log(path, replace(options, ignore=[*options.ignore, title]))
+        return replace(log, notes=[*log.notes, f"{title!r} agrees with the dates"])
+    if fuller == "ages":
+        options = replace(options, columns={**options.columns, "age": table.columns["age"]})
     idle = _idle_dates(table, options)
     check_unused(table)
     outcomes, notes = outcomes_of(table, options)
@@ -73,6 +77,31 @@ def read_log(path: Path, options: LogOptions) -> Log:
         [*notes, *clock.notes],
         [*table.warnings(), *(f"{path.name}: {text}" for text in reader.warnings())],
     )
+
+
+def _fuller_of_ages_and_dates(table: Table, options: LogOptions) -> str | None:
+    """Where a log has both and they agree but for rounding, those that serve for every row."""
+    if not {"age", "installed"} <= table.columns.keys() or "age" in options.columns:
+        return None
+    try:
+        clock = Clock(table, options)
+        pairs = [
+            (clock.age(row, "age"), clock.age(row, "failure_date") or clock.age(row, "removed"))
+            for row in table.rows
+        ]
+    except StudyError:
+        return None
+    gaps = [abs(age - dated) for age, dated in pairs if age is not None and dated is not None]
+    if not gaps:
+        return None
+    usual = statistics.median(dated for _, dated in pairs if dated is not None)
+    if max(gaps) > 1.001 * min(clock.day or 0, usual / 20):
+        return None
+    # Other columns of ages may take their unit from the title of this one.
+    is_alone = table.columns.keys().isdisjoint(("entry", "last_good", "found_failed"))
+    if is_alone and all(age is None or dated is not None for age, dated in pairs):
+        return "dates"
+    return "ages" if all(age is not None for age, _ in pairs) else None
 
 
 def _idle_dates(table: Table, options: LogOptions) -> tuple[str, ...]:
@@ -103,7 +132,7 @@ def _idle_dates(table: Table, options: LogOptions) -> tuple[str, ...]:
         cause += f"unit's age, say so with {options.column('age', columns['age'])}"
         raise table.error(cause, table.header_line)
     others = (row.cells.get(x, "") for row in table.rows for x in ("entry", "last_good"))
-    needs_origin = options.since or any(map(looks_like_date, others))
+    needs_origin = options.since or options.until or any(map(looks_like_date, others))
     return tuple(x for x in MOMENTS if x in columns and not (x == "installed" and needs_origin))
 
 
@@ -135,7 +164,8 @@ class _Reader:
     def component(self, row: Row) -> str | None:
         name = row.cells.get("component")
         if name == "":
-            raise self._table.error("is empty", row.line, "component")
+            cause = "is empty; each row needs its component's name, so unmerge or fill down"
+            raise self._table.error(cause, row.line, "component")
         return name and self._names[_likeness(name)]
 
     def record(self, row: Row, outcome: Outcome | None) -> Record:
@@ -149,6 +179,8 @@ class _Reader:
         until = clock.age_at(row, "until")
         if until is not None and end > until and end >= until + (clock.day or 0):
             raise error(f"is later than {self._options.name('until')}", row.line)
+        if clock.has_doubtful_start(row):
+            self._lines["placeholder"].append(row.line)
         if high == 0:
             self._lines["at_once"].append(row.line)
         elif end == entry and high == math.inf:
@@ -170,6 +202,7 @@ class _Reader:
         texts = {
             "at_once": "failures at the age 0 are taken to be before the least age above 0"
             + (", or within a day" if self._clock.day else ""),
+            "placeholder": "dates of installation that may mean 'unknown' are taken as true",
             "unwatched": "suspensions that were watched for no time add nothing",
         }
         warnings = [f"{texts[x]} ({self._rows(self._lines[x])})" for x in texts if self._lines[x]]
@@ -186,7 +219,7 @@ class _Reader:
         if idle := [table.columns[role] for role in self._idle if not self.tells(role)]:
             warnings.append(f"the ages make these needless: {', '.join(map(repr, idle))}")
         for title, cells in table.unused.items() if "entry" not in table.columns else ():
-            if _may_be_entries(table, cells):
+            if not is_about_work(title) and _may_be_entries(table, cells):
                 setting = options.column("entry", title)
                 warnings.append(f"if {title!r} is the age at which watching began, use {setting}")
         return warnings
@@ -262,9 +295,7 @@ class _Reader:
         return count
 
     def _rows(self, lines: list[int]) -> str:
-        more = len(lines) - _MOST_ROWS_NAMED
-        named = ", ".join(map(self._table.grid.row, lines[:_MOST_ROWS_NAMED]))
-        return named + f" and {more:,} more" * (more > 0)
+        return some_of([self._table.grid.row(line) for line in lines])
 
 
 def _likeness(name: str) -> str:

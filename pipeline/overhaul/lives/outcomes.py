@@ -1,23 +1,25 @@
 """Whether a record is a failure or a suspension, from a column of words, or of yes and no."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Literal
 
 from overhaul.errors import StudyError
 from overhaul.lives.options import LogOptions
 from overhaul.tables.headings import fold
-from overhaul.tables.table import TRUTHS, Row, Table
+from overhaul.tables.table import TICKS, TRUTHS, Row, Table
 
 Outcome = Literal["failed", "suspended", "left", "interval"]
 """The last two failed before the age given, and within an interval."""
 _WORDS: dict[Outcome, str] = {
     "failed": """failed, failure, fail, fault, broken, breakdown, dead, died, corrective, cm,
-        unplanned, unscheduled, event, observed, exact, uncensored, not censored""",
+        unplanned, unscheduled, event, observed, exact, uncensored, not censored,
+        failed in service, emergency, reactive""",
     "suspended": """s, suspended, suspension, susp, censored, right censored, right, running,
         still running, working, operating, operational, in service, still in service, ok, good,
         alive, active, survived, survivor, not failed, no failure, preventive, preventative, pm,
-        planned, scheduled""",
+        planned, scheduled, in use, in operation, still working, still operating""",
     "left": "left, left censored",
     "interval": "interval, interval censored",
 }
@@ -25,12 +27,23 @@ _MEANINGS = {fold(word): outcome for outcome, text in _WORDS.items() for word in
 # Programs differ on whether 1 under these titles is a failure.
 _EITHER_WAY = ("censor", "cens", "censoring", "censoringtype", "censortype", "censoringindicator")
 _VAGUE = ("result", "condition", "type", "reason")
+_WORK = re.compile(r"(?<=\w) (maintenance|replacement|removal|repair|overhaul|work|change)$")
 _LEGEND = re.compile(r"(\w+)\s*[=:]\s*((?:not |no |still |in |right[- ])?\w+)")
 
 
 def looks_like_outcomes(cells: Sequence[str]) -> bool:
     words = set(map(_plain, set(cells)))
-    return bool(words) and all(word in TRUTHS or word in _MEANINGS for word in words)
+    return bool(words) and all(word in TRUTHS or _usual_meaning(word) for word in words)
+
+
+def names_both_outcomes(cells: Sequence[str]) -> bool:
+    """Whether some of them are words for a failure, and some for a suspension."""
+    return {"failed", "suspended"} <= {_usual_meaning(_plain(cell)) for cell in set(cells)}
+
+
+def _usual_meaning(word: str) -> Outcome | None:
+    """A planned replacement is a suspension, as `planned` is."""
+    return _MEANINGS.get(word) or _MEANINGS.get(_WORK.sub("", word))
 
 
 def outcomes_of(table: Table, options: LogOptions) -> tuple[list[Outcome | None], list[str]]:
@@ -59,7 +72,7 @@ def _meanings(table: Table, column: str, options: LogOptions) -> dict[str, Outco
     for word in map(_plain, options.suspended):
         if stated.setdefault(word, "suspended") == "failed":
             raise StudyError(f"{word!r} cannot mean both", options.name("suspended"))
-    words = set(map(_plain, first_rows))
+    words, title = set(map(_plain, first_rows)), table.columns[column]
     # F is false beside T, and otherwise a failure. The two agree, unless yes is a suspension.
     letters: dict[str, Outcome] = {} if "t" in words else {"f": "failed"}
     known = _MEANINGS | letters | stated
@@ -70,14 +83,18 @@ def _meanings(table: Table, column: str, options: LogOptions) -> dict[str, Outco
         word = _plain(text)
         if word in known:
             return known[word]
+        if usual := _usual_meaning(word):
+            return usual
         if word in TRUTHS:
             return "failed" if TRUTHS[word] == _yes_fails(table, column, known) else "suspended"
         if not word:
-            return meaning("no", row) if words == {"", "x"} else None
+            return meaning("no", row) if len(words) == 2 and words & {*TICKS} else None
         cause = f"is {text[:60]!r} a failure or a suspension? Say so with "
         cause += (
             f"{options.setting('failed', text[:60])} or {options.setting('suspended', text[:60])}"
         )
+        if not any(x in known or x in TRUTHS or _usual_meaning(x) for x in words):
+            cause += f", or leave the column out with {options.setting('ignore', title)}"
         raise table.error(cause, row.line, column)
 
     ordered = sorted(first_rows.items(), key=lambda pair: pair[1].line)
@@ -114,4 +131,5 @@ def _note(title: str, meanings: dict[str, Outcome | None]) -> str:
 
 
 def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
     return fold(text.replace("_", " ") if text[:1] == "-" else re.sub(r"[-_]|\.$", " ", text))

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Sequence
 
-from overhaul.lives.outcomes import looks_like_outcomes
+from overhaul.lives.outcomes import looks_like_outcomes, names_both_outcomes
 from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import Vocabulary, heading_of
 from overhaul.tables.table import Table
@@ -17,11 +17,14 @@ _TITLES = {
         final age, survival time, service life, time in service, operating time, running time,
         run time, operating age, operating, running, run, service, flight, time to failure or
         suspension, time to f or s, state end time, exit, exit time, observed time, futime,
-        age at end of observation, age at end of study""",
+        age at end of observation, age at end of study, age at replacement, age at event,
+        time since new, tsn, time since installation, time in use, time in operation,
+        time on wing, run life, time to removal""",
     "event": """event, events, failed, failure, fail, is failed, is failure, has failed, status,
         state, outcome, observed, event observed, event type, event indicator, failure flag,
         failure indicator, f/s, f or s, state f or s, failed or suspended, dead, died, broken,
-        delta, censor, cens, censoring, censoring type, censor type, censoring indicator""",
+        delta, censor, cens, censoring, censoring type, censor type, censoring indicator,
+        failure flg, failed flag, failure status, event status""",
     "censored": """censored, is censored, right censored, suspended, is suspended, suspension,
         survived, still running, still in service, still working, is running, alive, working""",
     "entry": """entry, entry age, entry time, entry date, age at entry, entered, delayed entry,
@@ -37,11 +40,13 @@ _TITLES = {
         upper limit, high, right, time upper, upper time, age upper, time right, interval end,
         failed before, failed by""",
     "installed": """installed, install, installation, fitted, commissioned, commissioning,
-        in service, in service since, put in service, service start, start up""",
-    "removed": """removed, removal, replaced, replacement, retired, decommissioned, ended,
+        in service, in service since, put in service, service start, start up, date in, date on""",
+    "removed": """removed, remove, removal, replaced, replacement, retired, decommissioned, ended,
         out of service, last seen, last observed, observed until, observation end,
-        end of observation, suspension date, censoring date, censor date, event date""",
-    "failure_date": "failure date, date failed, date of failure, failed on, fail date, failed date",
+        end of observation, suspension date, censoring date, censor date, event date,
+        date out, date off""",
+    "failure_date": """failure date, date failed, date of failure, failed on, fail date,
+        failed date, failure dt, fail dt, breakdown date, malfunction start, malfunct start""",
     "component": """component, component name, component type, part, part name, part type,
         equipment type, asset type, item type""",
     "count": """count, quantity, qty, number of units, no of units, number in state, frequency,
@@ -61,7 +66,13 @@ _ENDS = {
         ("end", "endtime", "stop", "stoptime", "to", "tstop"), ("removed", "age", "found_failed")
     ),
 }
-_ABOUT_A_DATE = ("date", "on", "at", "of", "year")
+_ABOUT_A_DATE = ("date", "dt", "datetime", "timestamp", "on", "at", "of", "year")
+# These have their role only where no other column has it, and the cells bear it out.
+_KINDS_OF_WORK = ("worktype", "maintenancetype", "ordertype", "wotype", "jobtype", "removaltype")
+_FLAGS = ("breakdown", "unplanned", "unscheduled", "corrective")
+_CLASSES = ("equipmentclass", "assetclass", "componentclass", "objecttype", "subsetid")
+_ABOUT_WORK = {"repair", "downtime", "down", "outage", "mttr", "ttr", "labour", "labor", "cost"}
+_ABOUT_WORK |= {"price", "priority", "shift", "id", "no", "number", "code"}
 _TELLING = {
     "entry": ("entry", "trunc"),
     "event": ("cens", "susp", "fail", "event", "status"),
@@ -96,7 +107,15 @@ class LogTitles(Vocabulary):
         undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
         if ends := _ENDS.get(undated) or _ENDS.get(heading.name):
             return list(ends[:1] if has_dates or undated != heading.name or not cells else ends)
+        if heading.whole in _KINDS_OF_WORK:
+            return ["event"] * (looks_like_outcomes(sample) and names_both_outcomes(sample))
+        if heading.whole in _FLAGS:
+            return ["event"] * looks_like_outcomes(sample)
+        if heading.whole in _CLASSES:
+            return ["component"] * (not cells or (all(cells) and not _are_labels(cells)))
         role = _role_of(title)
+        if role == "component" and cells and not sample:
+            return []
         has_serials = sample and all(len(x) == 5 and x.isdecimal() for x in sample)
         if undated in ("failed", "failure") and ("year" in heading.words or has_serials):
             return ["failure_date"]
@@ -115,7 +134,7 @@ class LogTitles(Vocabulary):
         return [role] if role else []
 
     def is_vague(self, title: str) -> bool:
-        return heading_of(title).whole in _VAGUE_ROLES
+        return heading_of(title).whole in (*_VAGUE_ROLES, *_KINDS_OF_WORK, *_FLAGS, *_CLASSES)
 
     def suffices(self, roles: Sequence[str]) -> bool:
         return not {"age", "installed", "found_failed"}.isdisjoint(roles)
@@ -143,8 +162,13 @@ def _role_of(title: str) -> str | None:
             "age" if role == "installed" and heading.unit and "service" in title.lower() else role
         )
     undated = "".join(word for word in heading.words if word not in _ABOUT_A_DATE)
+    undated = undated.removesuffix("date")  # as in INSTALLDATE
     if _ROLES.get(undated) in ("installed", "removed", "entry", "last_good", "found_failed"):
         return _ROLES[undated]
+    if len(heading.words) == 3 and _is_measure(heading.words[0]) and heading.words[1] == "at":
+        role = _ROLES.get(heading.words[2])  # `Hours at install` is the reading of a meter
+        if role in ("installed", "removed"):
+            return role
     # `Hours to failure` is the time to failure, in hours.
     timed = "".join("time" if _is_measure(word) else word for word in heading.words)
     return _PLAIN_ROLES.get(timed) or ("age" if timed in ("timerun", "timeatfailure") else None)
@@ -152,6 +176,11 @@ def _role_of(title: str) -> str | None:
 
 def _is_measure(word: str) -> bool:
     return word in COUNTERS or heading_of(word).unit is not None
+
+
+def is_about_work(title: str) -> bool:
+    """Whether its numbers are plainly no ages, as those of a work order's cost are not."""
+    return not _ABOUT_WORK.isdisjoint(heading_of(title).words)
 
 
 def check_unused(table: Table) -> None:
@@ -171,7 +200,7 @@ def check_unused(table: Table) -> None:
 
 def _may_be(role: str, title: str, cells: list[str]) -> bool:
     name, filled = heading_of(title).name, [cell for cell in cells if cell]
-    if role == "event" and looks_like_outcomes(filled):
+    if role == "event" and (looks_like_outcomes(filled) or names_both_outcomes(filled)):
         return True
     if name in _TERSE.get(role, ()):
         return True

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 PARTS = "system.components_from"
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_MOST_NAMED = 5
 
 
 class DataFiles:
@@ -179,8 +178,10 @@ def _with_planned_work(rules: Any, components: dict[str, Any]) -> set[str]:
 
 def _never_repaired(parts: "Parts", components: dict[str, Any]) -> list[str]:
     """Empty cells are more often a slip than a wish that the part stay failed."""
+    from overhaul.tables.table import some_of
+
     rows = (name for name in parts.by_name if name in components)
     names = [name for name in rows if value_at(components[name], "tasks.corrective") is None]
-    listed = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+    listed = some_of(names)
     cause = "no corrective cost or time is given, so these stay failed until a rule reaches them"
     return [f"{parts.table.grid.path.name}: {cause}: {listed}"] if names else []

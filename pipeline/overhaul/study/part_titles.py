@@ -1,10 +1,14 @@
 """The columns of a parts list: the titles that people give them, and the key that each sets."""
 
+import difflib
 import re
 from collections.abc import Sequence
 from typing import Literal
 
+from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import Vocabulary, heading_of
+from overhaul.tables.numbers import is_currency, split_amount
+from overhaul.units import is_duration, unit_named
 
 Kind = Literal["time", "rate", "price", "price_per_time", "number", "truth", "word"]
 LIFE_PARAMETERS: dict[str, Kind] = {
@@ -36,12 +40,14 @@ _TASKS = {
 }
 _TITLES = {
     "name": "component, component name, part, part name",
-    "count": "quantity, qty, copies, number of units, no of units",
+    "count": """quantity, qty, copies, number of units, no of units, number installed,
+        no installed, quantity installed, qty installed, installed quantity, installed qty""",
     "life": "lifetime, failure log",
     "law": "distribution, dist, life distribution, failure distribution, life law",
     "scale": """eta, η, characteristic life, weibull scale, weibull eta, weibull η,
-        scale parameter, life scale""",
-    "shape": "beta, β, weibull shape, weibull beta, weibull β, shape parameter, life shape",
+        scale parameter, life scale, scale factor, scale eta, weibull scale eta, weibull scale η""",
+    "shape": """beta, β, weibull shape, weibull beta, weibull β, shape parameter, life shape,
+        shape factor, shape beta, weibull shape beta, weibull shape β, weibull slope""",
     "location": "weibull location, location parameter, failure free time",
     "mean": """mtbf, mttf, mean life, mean lifetime, life mean, mean time to failure,
         mean time between failures""",
@@ -59,10 +65,19 @@ _TITLES = {
 }
 # These may well be about something else: a place, or a failure mode.
 _NOT_BY_NAME = ("location", "mode")
-_VAGUE = {"name": "item, equipment, tag, asset, id", "count": "units, number, n"}
+_VAGUE = {
+    "name": """item, equipment, tag, asset, id, item name, equipment name, asset name,
+        component id, equipment id, asset id, tag no, tag number""",
+    "count": "units, number, n",
+}
 _REMARKS = """description, note, notes, comment, comments, remark, remarks, supplier, vendor,
     manufacturer, make, model, part number, part no, serial, serial number, location, source,
-    reference, failure mode, function"""
+    reference, failure mode, function, criticality, area, site, line, system, level, pos, position,
+    p n, s n, sku, bin, revision, lead time, stock, in stock, on hand, min stock, max stock,
+    reorder point, weight, size, power, year"""
+_PRICES = ("price", "unitprice", "unitcost", "listprice", "purchaseprice")
+_CODES = ("no", "nr", "number", "id", "code", "ref", "tag")
+_TELLING = {"cost", "time", "duration", "life", "rate", "scale", "shape", "weibull", "law"}
 ROLES: dict[str, Kind] = {
     "name": "word",
     "life": "time",
@@ -87,11 +102,11 @@ def _by_title(titles: dict[str, str]) -> dict[str, str]:
 
 
 def _task_titles(task: str, key: str) -> str:
-    words = (key, "duration") if key == "time" else (key,)
+    words = (key, "duration", "downtime") if key == "time" else (key,)
     names = _TASKS[task].split(", ")
     forms = ("{name} {word}", "{word} {name}", "{word} of {name}", "{word} per {name}")
     titles = (form.format(name=x, word=word) for x in names for word in words for form in forms)
-    return ",".join(title for title in titles if "time" not in title or "failure" not in title)
+    return ",".join(x for x in titles if "time" not in x.split() or "failure" not in x)
 
 
 _VAGUE_ROLES = _by_title(_VAGUE)
@@ -120,6 +135,8 @@ class PartTitles(Vocabulary):
             return [f"parameters.{parameter[1]}"]
         heading = heading_of(title)
         role = _ROLES.get(heading.whole) or _ROLES.get(heading.name)
+        if currency := currency_ending(title):
+            role = _ROLES.get(heading.whole.removesuffix(currency.lower()))
         if heading.is_rate and role and role.endswith("_cost") and ROLES[role] == "price":
             role += "_per_time"
         if heading.whole == "mode" and all(cell[:1].isdigit() for cell in cells if cell):
@@ -159,7 +176,33 @@ def path_of(role: str) -> tuple[str, ...]:
     return tuple(role.split("."))
 
 
-def is_remark(title: str) -> bool:
-    """Whether a column plainly holds nothing for the model."""
-    whole = heading_of(title).whole
-    return whole in _VAGUE_ROLES or whole in _by_title({"": _REMARKS})
+def currency_ending(title: str) -> str:
+    """The code that ends `repair_cost_usd`, or nothing."""
+    words = heading_of(title).words
+    return words[-1].upper() if len(words) > 1 and is_currency(words[-1].upper()) else ""
+
+
+def holds_units(cells: Sequence[str]) -> bool:
+    return any(cells) and all((len(x) > 1 and unit_named(x)) or x == "h" for x in cells if x)
+
+
+def is_remark(title: str, cells: Sequence[str], has_prices: bool) -> bool:
+    """Whether a column plainly holds nothing for the model, by its title or else its cells."""
+    heading, filled = heading_of(title), {cell for cell in cells if cell}
+    if heading.whole in _VAGUE_ROLES or heading.name in _by_title({"": _REMARKS}):
+        return True
+    if heading.name in _PRICES:
+        return has_prices
+    if all(map(is_currency, filled)):
+        return len(filled) <= 1
+    if heading.words and heading.words[-1] in _CODES:
+        return True
+    if difflib.get_close_matches(heading.name, _ROLES, 1, 0.85) or _TELLING & {*heading.words}:
+        return all(map(looks_like_date, filled))
+    return not any(map(_is_value, filled))
+
+
+def _is_value(text: str) -> bool:
+    amount = split_amount(text)
+    is_amount = amount and (not amount[1] or is_currency(amount[1]))
+    return bool(is_amount) or is_duration(text) or text[0] == "{" or "weibull" in text.lower()

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +15,25 @@ from overhaul.study.part_titles import (
     LIFE_PARAMETERS,
     USUAL_ROLES,
     PartTitles,
+    currency_ending,
+    holds_units,
     is_remark,
     kind_of,
     path_of,
 )
 from overhaul.study.yamlfile import parse_yaml
 from overhaul.tables.headings import fold, heading_of
-from overhaul.tables.numbers import is_currency, split_amount
+from overhaul.tables.numbers import is_currency, is_one_currency, split_amount
 from overhaul.tables.options import TableOptions
 from overhaul.tables.table import Row, Table, read_table
 
 _NOTHING = ("", "-", "–", "—", "n/a")
 _LAWS = {law: law for law in Law.one_of[0]} | {"exp": "exponential", "gaussian": "normal"}
 _LAWS |= dict.fromkeys(("weibull2p", "2pweibull", "weibull3p", "3pweibull"), "weibull")
+_LAWS |= dict.fromkeys(("2parameterweibull", "3parameterweibull"), "weibull")
+_ROUNDING = 0.02  # within which two columns say the same
 _ONLY_WEIBULL = ("weibull", "beta", "eta", "β", "η", "characteristic")
+_WHOLE_AMOUNT = re.compile(r"(?<=\d)[.,][-–]{1,2}(?!\s*[\w(.])")  # 9000,-
 _POWERS = {"time": 1, "rate": -1, "price_per_time": -1}
 
 
@@ -63,10 +69,7 @@ class Parts:
 
 def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
     table = read_table(path, PartTitles(), options)
-    table.refuse_totals()
-    for title, cells in table.unused.items():
-        if any(cells) and not is_remark(title):
-            raise table.unknown_column(title, [role.replace("_", " ") for role in USUAL_ROLES])
+    _check_unused(table)
     if "name" not in table.columns:
         cause = f"has no column of names; say which it is with {options.column('name')}"
         raise table.error(cause, table.header_line)
@@ -90,6 +93,18 @@ def read_parts(path: Path, options: TableOptions, time_unit: str) -> Parts:
     return Parts(table, parts, [*table.warnings(), *(f"{path.name}: {text}" for text in notes)])
 
 
+def _check_unused(table: Table) -> None:
+    """Refuse to leave out a column that may be meant for the model."""
+    has_prices = any(kind_of(role) == "price" for role in table.columns)
+    for title, cells in table.unused.items():
+        if holds_units(cells):
+            cause = f"{title!r} holds units of time; put them in the titles, as in 'MTBF (h)', or "
+            cause += f"the cells, and leave it out with {table.options.setting('ignore', title)}"
+            raise table.error(cause, table.header_line)
+        if any(cells) and not is_remark(title, cells, has_prices):
+            raise table.unknown_column(title, [role.replace("_", " ") for role in USUAL_ROLES])
+
+
 def _parameters(values: dict[str, Any]) -> set[str]:
     return values.keys() & LIFE_PARAMETERS.keys()
 
@@ -108,10 +123,13 @@ class _Reader:
     def part(self, row: Row) -> Part:
         given = [role for role in self._paths if row.cells[role].lower() not in _NOTHING]
         values = {role: self._value(row, role) for role in given}
-        paths = {role: self._paths[role] for role in given if role != "law"}
+        self._drop_repeats(row, values)
+        paths = {role: self._paths[role] for role in values if role != "law"}
         if "law" in values or _parameters(values):
             law = self._law(row, values)
             paths |= {x: ("life", law, x) for x in sorted(_parameters(values))}
+            if law == "exponential" and _parameters(values) == {"scale"}:
+                paths["scale"] = ("life", law, "mean")
             if law in ("weibull", "gamma") and _parameters(values) == {"mean", "shape"}:
                 values["mean"] = self._scale(row, law, values["mean"], values["shape"])
                 paths["mean"] = ("life", law, "scale")
@@ -128,6 +146,26 @@ class _Reader:
         for role in sorted(paths, key=lambda role: -len(paths[role])):
             self._put(content, paths[role], values[role], row, role)
         return Part(row.line, content, {".".join(path): role for role, path in paths.items()})
+
+    def _drop_repeats(self, row: Row, values: dict[str, Any]) -> None:
+        """A sheet often works out the MTBF or the rate from the parameters beside it."""
+        numbers = {x: y for x, y in values.items() if isinstance(y, int | float) and y > 0}
+        law = _LAWS.get(heading_of(row.cells["law"]).whole) if "law" in values else None
+        if law == "exponential" and numbers.get("shape") == 1:
+            del values["shape"], numbers["shape"]
+        means = {}
+        if law in (None, "weibull") and {"scale", "shape"} <= numbers.keys():
+            ratio = math.gamma(1 + 1 / max(numbers["shape"], 0.01))
+            means["scale"] = numbers["scale"] * ratio + numbers.get("location", 0)
+        means |= {"mean": numbers["mean"]} if "mean" in numbers else {}
+        means |= {"rate": 1 / numbers["rate"]} if "rate" in numbers and law != "gamma" else {}
+        for first, role in pairwise(means):
+            if not math.isclose(means[first], means[role], rel_tol=_ROUNDING):
+                table, title = self._table, self._table.columns[role]
+                cause = f"gives a mean life of {means[role]:.4g}, and {table.columns[first]!r} one "
+                cause += f"of {means[first]:.4g}; empty one, or leave a column out, as with "
+                raise table.error(cause + table.options.setting("ignore", title), row.line, role)
+            del values[role]
 
     def _put(self, tree: Any, path: tuple[str, ...], value: Any, row: Row, role: str) -> None:
         for key in path[:-1]:
@@ -152,7 +190,8 @@ class _Reader:
         else:
             cause = f"{' and '.join(sorted(given))} imply no one law; name it in a column 'law'"
             raise table.error(cause, row.line)
-        for role in given & {"shape", "scale"} if law != "weibull" else ():
+        is_weibull = law == "weibull" or (law, given) == ("exponential", {"scale"})
+        for role in given & {"shape", "scale"} if not is_weibull else ():
             if not set(table.heading(role).words).isdisjoint(_ONLY_WEIBULL):
                 raise table.error(f"is Weibull's, but the law is {law}", row.line, role)
         return law
@@ -176,6 +215,8 @@ class _Reader:
             return fold(text)
         if kind.startswith("price") and text.endswith("-") and is_currency(text[:-1].strip()):
             return 0  # as accounts write it
+        if kind.startswith("price"):
+            text = _WHOLE_AMOUNT.sub("", text)
         if kind == "time" and (hours := table.hours(row, role)) is not None:
             return units.converted(hours, "hour", self._unit) if self._unit else f"{hours!r} hour"
         number, word = split_amount(text) or ("", "")
@@ -211,10 +252,9 @@ class _Reader:
             )
         elif heading.unit and not self._unit:
             cause = f"is in {heading.unit}s, {units.needs_unit(self._time_unit)}"
-        elif kind.startswith("price") and heading.note:
-            currency = (
-                re.sub(r"\s*(/|\bper\b).*", "", heading.note) if heading.unit else heading.note
-            )
+        elif kind.startswith("price"):
+            per = r"\s*(/|\bper\b)\s*" + (".*" if heading.unit else "(event|job|failure|each)$")
+            currency = re.sub(per, "", heading.note) or currency_ending(table.columns[role])
             if currency and not units.unit_named(currency):
                 self._same_currency("title", currency, table.header_line, role)
         elif (
@@ -249,6 +289,6 @@ class _Reader:
 
     def _same_currency(self, where: str, currency: str, line: int, role: str) -> None:
         first = self._currencies.setdefault(where, currency)
-        if fold(first) != fold(currency):
+        if not is_one_currency(first, currency):
             cause = f"is in {currency}, and other prices in {first}; give all in one currency"
             raise self._table.error(cause, line, role)

@@ -27,12 +27,17 @@ _DATE = re.compile(
       | (?P<a>\d{1,4}|[a-zäéû]{3,10})(?:st|nd|rd|th|er)?[-/.\ ]\ ?(?:of\ |de\ )?
         (?P<b>\d{1,2}|[a-zäéû]{3,10})(?:st|nd|rd|th)?[-/.,\ ]{1,3}(?:de\ )?(?P<c>\d{1,4})\.?
     )
-    (?:(?:,?\ |t)(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?
+    (?:(?:,?\ |t)(?P<hour>\d{1,2})[:.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d(?:\.\d+)?))?
        \ ?(?P<half>[ap]m)?\ ?(?:z|utc|gmt|(?P<offset>[-+]\d\d):?(?P<offset_minutes>\d\d)?)?
     )?""",
     re.VERBOSE | re.ASCII,
 )
 _SHAPE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b")
+# What databases and spreadsheets hold in place of no date: zeros, their first day, or their last.
+_ZEROS = re.compile(r"(0+([-/.])0+\2(0+|1900)|1900-01-00|1/0/1900)( [0:.]+)?|0{8}|0?0:00:00")
+_FIRST_DAYS = ("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01")
+_LAST_DAYS = ("2099-12-31", "2999-12-31", "4712-12-31", "9999-12-31")
+_LAST_ORDINAL = datetime.date.max.toordinal()
 _CENTURY_TURNS = 69  # as POSIX reads a year of two digits
 
 
@@ -59,6 +64,13 @@ def looks_like_date(text: str) -> bool:
     return not text.isdecimal() and bool(readings(text) or _SHAPE.match(text))
 
 
+@lru_cache(maxsize=65536)
+def is_placeholder(text: str) -> bool:
+    """Whether it stands for no date, as 00.00.0000 and 9999-12-31 do."""
+    days = map(date_text, readings(text).values())
+    return bool(_ZEROS.fullmatch(text)) or any(day in _FIRST_DAYS + _LAST_DAYS for day in days)
+
+
 def likely_orders(texts: set[str], orders: list[str]) -> list[str]:
     """Those of the orders in which all are dates that people write with these separators."""
     in_doubt = [text for text in texts if len({readings(text)[order] for order in orders}) > 1]
@@ -70,7 +82,7 @@ def likely_orders(texts: set[str], orders: list[str]) -> list[str]:
 
 
 def date_text(day: float) -> str:
-    return datetime.date.fromordinal(max(int(day), 1)).isoformat()
+    return datetime.date.fromordinal(min(max(int(day), 1), _LAST_ORDINAL)).isoformat()
 
 
 def _day(year: str, month: str, day: str) -> int | None:

@@ -54,6 +54,8 @@ def filled(rows: Iterable[Record]) -> Iterator[Record]:
 
 
 def _trimmed(cell: str) -> str:
+    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
+        cell = cell[2:-1]  # as exports keep a spreadsheet from changing a value
     if cell.isascii():
         return cell.strip()
     plain = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()

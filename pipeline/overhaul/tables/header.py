@@ -5,6 +5,7 @@ from pathlib import Path
 
 from overhaul import limits
 from overhaul.errors import StudyError, unknown
+from overhaul.tables.asides import part_asides
 from overhaul.tables.delimited import DELIMITERS, delimited_grids
 from overhaul.tables.grid import Grid, Record
 from overhaul.tables.headings import Vocabulary, fold, heading_of
@@ -21,6 +22,8 @@ class Found:
     header: Record
     body: list[Record]
     """As wide as the header."""
+    asides: list[Record]
+    """The lines among or below those that are no rows of the table."""
     other_sheets: tuple[str, ...] = ()
     """Those that hold something, where the user has named none."""
 
@@ -31,7 +34,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
         if options.sheet is not None:
             raise StudyError("is text, which has no sheets", options.name("sheet"), str(path))
         grid, header = _best_header(grids, vocabulary, options)
-        return Found(grid, *_with_units(header, _body(grid, header)))
+        return _found(grid, header)
     with workbook_grids(path) as sheets:
         if options.sheet is not None:
             sheets = [_named(sheets, path, options)]
@@ -40,7 +43,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
             raise StudyError("is empty", file=str(path))
         grid, header = _best_header(_only_table(sheets, vocabulary, options), vocabulary, options)
         others = tuple(str(sheet.sheet) for sheet in sheets if sheet is not grid)
-        return Found(grid, *_with_units(header, _body(grid, header)), others)
+        return _found(grid, header, others)
 
 
 def _named(sheets: list[Grid], path: Path, options: TableOptions) -> Grid:
@@ -109,7 +112,7 @@ def _best_header(
     return best
 
 
-def _body(grid: Grid, header: Record) -> list[Record]:
+def _found(grid: Grid, header: Record, other_sheets: tuple[str, ...] = ()) -> Found:
     header_line, titles = header
     if len(titles) > limits.TABLE_COLUMNS:
         raise grid.error(
@@ -118,21 +121,30 @@ def _body(grid: Grid, header: Record) -> list[Record]:
     records = list(grid.records())
     above = [record for record in records if record[0] < header_line]
     body = [x for x in records if x[0] > header_line and "".join(x[1]).strip(_RULE)]
+    body, asides = part_asides(grid, titles, body)
     if not body:
         raise grid.error("has no rows under its header", header_line)
     for line, cells in above:
         if _is_like(cells, body[0][1]):
             raise grid.error(f"has values above the header on {grid.row(header_line)}", line)
-    for line, cells in body:
-        if len(cells) > len(titles):
-            cause = f"has {len(cells)} values, but the header names {len(titles)}"
-            hint = "; write decimals with a point" if grid.delimiter == "," else ""
-            raise grid.error(cause + hint, line)
-        if cells == titles:
-            raise grid.error("repeats the header; a file holds one table", line)
+    titles = titles + [""] * _untitled_columns(grid, len(titles), body)
     if len(titles) * len(body) > limits.TABLE_CELLS:
         raise grid.error(f"has more than the limit of {limits.TABLE_CELLS:,} cells")
-    return [(line, cells + [""] * (len(titles) - len(cells))) for line, cells in body]
+    body = [(line, cells + [""] * (len(titles) - len(cells))) for line, cells in body]
+    return Found(grid, *_with_units((header_line, titles), body), asides, other_sheets)
+
+
+def _untitled_columns(grid: Grid, width: int, body: list[Record]) -> int:
+    """Of notes in the margin. In text, a stray delimiter may have shifted the cells instead."""
+    wide = [(line, cells) for line, cells in body if len(cells) > width]
+    for line, cells in wide:
+        is_note = grid.sheet is not None or not cells[width]
+        if not is_note or len(cells) > limits.TABLE_COLUMNS:
+            cause = f"has {len(cells)} values, but the header names {width}"
+            hint = "; give each column a title"
+            hint += ", and write decimals with a point" * (grid.delimiter == ",")
+            raise grid.error(cause + hint, line)
+    return max((len(cells) - width for _, cells in wide), default=0)
 
 
 def _with_units(header: Record, body: list[Record]) -> tuple[Record, list[Record]]:

@@ -15,6 +15,8 @@ _AMOUNT = re.compile(
     rf"(?P<before>{_CURRENCY})?\s*+(?P<number>[-+−]?[.,]?\d(?:[.,'’\s]?\d)*+[.,]?(?:[eE][+-]?\d++)?)"
     rf"\s*+(?P<after>{_CURRENCY}|[^\W\d_]++\.?)?"
 )
+_SIGNS = {"EUR": "€", "GBP": "£", "INR": "₹", "JPY": "¥", "CNY": "¥"}
+_SIGNS |= dict.fromkeys(("USD", "CAD", "AUD"), "$") | dict.fromkeys(("SEK", "NOK", "DKK"), "kr")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -24,6 +26,13 @@ def is_number(text: str) -> bool:
 
 def is_currency(mark: str) -> bool:
     return re.fullmatch(_CURRENCY, mark) is not None
+
+
+def is_one_currency(one: str, other: str) -> bool:
+    """As € and EUR are. USD and CAD are not, though each may be written $."""
+    one, other = one.rstrip("."), other.rstrip(".")
+    signs = (_SIGNS.get(one.upper()), _SIGNS.get(other.upper()))
+    return one.casefold() == other.casefold() or other == signs[0] or one == signs[1]
 
 
 def split_amount(text: str) -> tuple[str, str] | None:
@@ -67,7 +76,7 @@ class NumberStyle:
         if not decimals:  # semicolons come from places where a point may group thousands
             return cls(None if delimiter == ";" else ".", None)
         [mark] = decimals
-        return cls(mark, _OTHER[mark] if thousands or (mark, delimiter) == (".", ",") else None)
+        return cls(mark, _OTHER[mark])
 
     def read(self, text: str) -> float | None:
         """None for what is no finite number."""

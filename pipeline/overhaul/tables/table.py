@@ -8,21 +8,24 @@ from pathlib import Path
 
 from overhaul import units
 from overhaul.errors import StudyError, unknown
+from overhaul.tables.asides import first_of
 from overhaul.tables.columns import assign_roles, titles_of
-from overhaul.tables.grid import BareFormula, Grid
+from overhaul.tables.grid import BareFormula, Grid, Record
 from overhaul.tables.header import find_table
 from overhaul.tables.headings import Heading, Vocabulary, fold, heading_of
 from overhaul.tables.numbers import Doubtful, NumberStyle, split_amount
 from overhaul.tables.options import TableOptions
 
+TICKS = ("x", "✓", "✔")
+"""Beside these, an empty cell is a no."""
 TRUTHS = {
-    **dict.fromkeys(("1", "1.0", "1,0", "1.00", "1,00", "yes", "y", "true", "t", "x"), True),
+    **dict.fromkeys(("1", "1.0", "1,0", "1.00", "1,00", "yes", "y", "true", "t", *TICKS), True),
     **dict.fromkeys(("0", "0.0", "0,0", "0.00", "0,00", "no", "n", "false", "f"), False),
     # As spreadsheets in German, French, Spanish and Dutch write them.
     **dict.fromkeys(("wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "waar"), True),
     **dict.fromkeys(("falsch", "nein", "faux", "non", "falso", "onwaar", "nee"), False),
 }
-_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
+_MOST_NAMED = 5
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?")
 _GARBLED = re.compile("[\x80-\xff]{3}|¨[\xa1-\xff]")  # another code page, as Latin
 
@@ -44,8 +47,8 @@ class Table:
     rows: tuple[Row, ...]
     unused: dict[str, list[str]]
     """The cells of the columns without a role, by title. The caller must speak of them."""
-    first_cells: list[str]
-    """The first that is filled in each row, whatever its column."""
+    asides: list[Record]
+    """Remarks, totals and repeats of the header. The caller must speak of them too."""
     other_sheets: tuple[str, ...]
 
     def heading(self, column: str) -> Heading:
@@ -57,14 +60,12 @@ class Table:
         try:
             value = self._style.read(text)
         except Doubtful:
-            mark = "," if "," in text else "."
-            cause = (
-                f"{text!r} is ambiguous; write {text.replace(mark, '')} or "
-                f"{text.replace(',', '.')}0, or name the decimal mark, as with "
+            ways = (
+                f"{self.options.setting('decimal', x)} for {NumberStyle.stated(x).read(text):g}"
+                for x in ".,"
             )
-            raise self.error(
-                cause + self.options.setting("decimal", "."), row.line, column
-            ) from None
+            cause = f"{text!r} is ambiguous; use {', or '.join(ways)}"
+            raise self.error(cause, row.line, column) from None
         if value is None:
             cause = f"{text[:60]!r} is not a number" if text else "is empty"
             raise self.error(cause, row.line, column)
@@ -129,16 +130,13 @@ class Table:
             for kind, names in kinds.items()
             if names
         ]
+        if self.asides:
+            named = [f"{self.grid.row(n)} ({first_of(cells)[:40]!r})" for n, cells in self.asides]
+            texts.append(f"these are no rows of the table, and are not used: {some_of(named)}")
         cells = (text for row in self.rows for text in row.cells.values() if not text.isascii())
         if garbled := next(filter(_GARBLED.search, cells), None):
             texts.append(f"if {garbled[:40]!r} is garbled, save the file as UTF-8")
         return [f"{self.grid.path.name}: {text}" for text in texts]
-
-    def refuse_totals(self) -> None:
-        """A row of sums would pass for one more unit."""
-        for row, first in zip(self.rows, self.first_cells, strict=True):
-            if first.lower().rstrip(":") in _TOTALS:
-                raise self.error(f"{first!r} marks a row of totals; delete it", row.line)
 
     @cached_property
     def _style(self) -> NumberStyle:
@@ -161,7 +159,7 @@ def read_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Tab
         {role: titles[i] for role, i in positions.items()},
         tuple(rows),
         {titles[i]: [cells[i] for _, cells in found.body] for i in unused},
-        [next(filter(None, cells)) for _, cells in found.body],
+        found.asides,
         found.other_sheets,
     )
     for row in rows if found.grid.sheet is not None else ():
@@ -177,4 +175,11 @@ def read_strictly(path: Path, names: Sequence[str], options: TableOptions) -> Ta
     table = read_table(path, Vocabulary(names), options)
     for title in table.unused:
         raise table.unknown_column(title, names)
+    for line, cells in table.asides:
+        raise table.error(f"{first_of(cells)[:40]!r} begins no row of values; delete it", line)
     return table
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
