@@ -13,12 +13,17 @@ from overhaul.model.logistics_counts import WAITS
 from overhaul.model.mission_checks import check_mission, starting_age_checks
 from overhaul.model.model import Model
 from overhaul.model.money import check_money, money_requirements
-from overhaul.model.resources import check_resources, idle_resources, resource_requirements
+from overhaul.model.resources import (
+    check_resources,
+    idle_resources,
+    resource_requirements,
+    resources_of,
+)
 from overhaul.model.schedules import schedule_requirements
 from overhaul.model.state import counted_components, reads_state
 from overhaul.model.structure import structure_checks
 from overhaul.study.expressions import Constant, Node, call, total
-from overhaul.study.laws import Error, Law
+from overhaul.study.laws import Error, Law, Life
 from overhaul.study.policy import SCHEDULE
 from overhaul.study.quantities import Quantity, Requirement
 from overhaul.study.requests import CAUSES
@@ -70,11 +75,12 @@ def check_model(model: Model) -> list[str]:
     _check_horizon(model)
     _check_dependence(system)
     check_mission(model)
-    check_resources(model)
+    resources = resources_of(model)
+    check_resources(model, resources)
     check_money(model)
     warnings = check_together(model.directives, system)
     warnings += check_inspections(model)
-    warnings += idle_resources(model)
+    warnings += idle_resources(model, resources)
     warnings += control_warnings(model)
     if left_out := _without_consequence(model):
         listed = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
@@ -151,13 +157,13 @@ def _check_dependence(system: System) -> None:
 def point_checks(model: Model) -> Iterator[Quantity | Requirement]:
     """What has to hold at each point, in the order in which to try it."""
     system = model.system
-    numbers = (quantity for quantity in model.quantities() if quantity.domain != SCHEDULE)
+    numbers = (quantity for quantity in model.quantities if quantity.domain != SCHEDULE)
     yield from (quantity for quantity in numbers if not reads_state(quantity.node))
     yield from schedule_requirements(model)
     for key, part in model.parts:
-        if isinstance(part, Law):
+        if type(part) in (Law, Life):  # isinstance is slow on pydantic's models
             yield from law_requirements(part, key)
-        elif isinstance(part, Error):
+        elif type(part) is Error:
             yield from error_requirements(part, key)
     yield from resource_requirements(system)
     yield from money_requirements(model)

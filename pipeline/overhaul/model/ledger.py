@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from overhaul.errors import StudyError
 from overhaul.model.controls import control_counters
@@ -15,6 +16,7 @@ from overhaul.study.expressions import Constant, Name, Node, call, minus, to_tex
 from overhaul.study.requests import CAUSES
 from overhaul.study.system import Effect, Task
 
+_NO_PRICE = Constant(0)
 _OWN_TASKS = (("working", "preventive"), ("failed", "corrective"))  # of a job's member
 
 
@@ -29,9 +31,9 @@ class Ledger:
     """Every price that the model has a place for, those of 0 too."""
     requested: Requested = field(default_factory=Requested)
 
-    @property
+    @cached_property
     def is_priced(self) -> bool:
-        return any(cost.price != Constant(0) for cost in self.costs)
+        return any(cost.price != _NO_PRICE for cost in self.costs)
 
     def count(self, counter: str, price: Node | None = None, kind: str = "tasks") -> None:
         self.counters.setdefault(counter, len(self.counters))
@@ -46,7 +48,7 @@ class Ledger:
 
     def report_task(self, counter: str, task: Task) -> None:
         self.report(counter)
-        self.count(counter, Constant(0))
+        self.count(counter, _NO_PRICE)
         weights = {}
         for coefficient, weight in price_terms(task.cost.node):
             weighted = counter if weight is None else f"{counter} * {to_text(weight, True)}"
@@ -147,11 +149,11 @@ def _count_job_members(model: Model, ledger: Ledger) -> None:
                 raise StudyError(cause, key)
             if has_share and reads_state(tasks[task].cost.node):
                 raise StudyError(f"cannot share {tasks[task].cost.key}, which varies", key)
-            price = call("*", job.share.node, tasks[task].cost.node) if has_share else Constant(0)
+            price = call("*", job.share.node, tasks[task].cost.node) if has_share else _NO_PRICE
             ledger.count(f"{job_name}.{name}.{state}", price)
         for state, task in _OWN_TASKS if are_timed else ():
             rate = tasks[task].cost_per_time if has_share else None
-            price = call("*", job.share.node, rate.node) if rate else Constant(0)
+            price = call("*", job.share.node, rate.node) if rate else _NO_PRICE
             ledger.count(f"{job_name}.{name}.{state}.time", price, "work")
 
 

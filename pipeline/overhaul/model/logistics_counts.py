@@ -6,7 +6,7 @@ from overhaul.model.measure import AMOUNT, COUNTER, SHARE, Measure
 from overhaul.model.model import Model
 from overhaul.model.money import Cost, deferred, purchases
 from overhaul.study.expressions import Constant, Name, Node, call, minus, total
-from overhaul.study.quantities import Quantity
+from overhaul.study.quantities import FREE, Quantity
 from overhaul.study.system import System, Task
 
 WORK_TIME, IN_PLACE = ".time", ".in_place"
@@ -25,7 +25,7 @@ class Counts:
         self.counters.append(counter)
         self.measures[counter] = Measure(_mean(counter), AMOUNT, unit)
         owner = counter.partition(".")[0]
-        self.costs.append(Cost(price.node if price else Constant(0), counter, kind, owner))
+        self.costs.append(Cost((price or FREE).node, counter, kind, owner))
 
 
 def is_timed(task: Task, system: System) -> bool:

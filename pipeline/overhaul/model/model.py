@@ -1,8 +1,9 @@
 """A system under a policy, checked, with its parameters written out and its variables left open."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import chain
 from typing import Any
 
 from overhaul.model.directives import Directive, directive_of
@@ -10,7 +11,7 @@ from overhaul.model.state import Reach, bound_with_state, counted_components
 from overhaul.model.structure import Gate, read_structure
 from overhaul.study.expressions import Constant, Name, Node, names_in, substitute, to_text
 from overhaul.study.policy import Rule
-from overhaul.study.quantities import Quantity
+from overhaul.study.quantities import FREE, Quantity
 from overhaul.study.requests import Request
 from overhaul.study.scope import Scope, at_key
 from overhaul.study.section import Section, parts_of, rewrite
@@ -44,7 +45,7 @@ class Model:
     @cached_property
     def formulas(self) -> list[Node]:
         """Those that may read the state: guards, hazard factors and prices."""
-        return [quantity.node for quantity in self.quantities() if quantity.role != "number"]
+        return [quantity.node for quantity in self.quantities if quantity.role != "number"]
 
     @cached_property
     def counted(self) -> set[str]:
@@ -70,10 +71,11 @@ class Model:
         sections["measures"] = self.requests
         return [part for key, section in sections.items() for part in parts_of(section, key)]
 
-    def quantities(self) -> Iterator[Quantity]:
-        yield from (part for _, part in self.parts if isinstance(part, Quantity))
-        gates = (gate for top in self.structures for gate in top.gates())
-        yield from (g.needed for g in gates if isinstance(g.needed, Quantity))
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        needs = (gate.needed for top in self.structures for gate in top.gates())
+        parts = chain((part for _, part in self.parts), needs)
+        return [part for part in parts if isinstance(part, Quantity)]
 
     def physics(self) -> dict[str, Any]:
         """All that changes a history. Defaults are left out, so new keys keep fingerprints."""
@@ -110,9 +112,7 @@ def bind_model(
     scope: Scope,
 ) -> Model:
     counts = {
-        name: part.model_copy(
-            update={"count": scope.bound(part.count, f"system.components.{name}.count")}
-        )
+        name: scope.bound(part.count, f"system.components.{name}.count")
         for name, part in system.components.items()
     }
 
@@ -121,6 +121,8 @@ def bind_model(
     known = {} if "monitored" in scope.names else {"monitored": Constant(int(listens))}
 
     def bound(quantity: Quantity, key: str) -> Quantity:
+        if quantity is FREE:  # a price left out: nothing to bind, or ever to blame
+            return quantity
         if quantity.role == "price" and not isinstance(quantity.node, Constant):
             with at_key(key):
                 node = substitute(quantity.node, lambda name: known.get(name, Name(name)))
@@ -167,8 +169,10 @@ def _counted_for_prices(system: System) -> list[str]:
 
 
 @cache
-def _defaults_of(section: type[Section]) -> list[tuple[str, str, Any]]:
+def _defaults_of(section: type) -> list[tuple[str, str, Any]]:
     """Each field's name, its key and the physics of its default, if it has one."""
+    if not issubclass(section, Section):
+        return []
     return [
         (name, field.alias or name, None if field.is_required() else _physics(field.default))
         for name, field in section.model_fields.items()
@@ -178,10 +182,10 @@ def _defaults_of(section: type[Section]) -> list[tuple[str, str, Any]]:
 def _physics(part: Any) -> Any:
     if isinstance(part, Quantity):
         return to_text(part.node)
-    if isinstance(part, Section):
-        described = {}
-        for name, key, default in _defaults_of(type(part)):
-            value = getattr(part, name)
+    if defaults := _defaults_of(part.__class__):
+        described, given = {}, vars(part)
+        for name, key, default in defaults:
+            value = given[name]
             if value is None or (isinstance(value, Quantity) and value.role == "price"):
                 continue
             if (physics := _physics(value)) != default:

@@ -68,8 +68,8 @@ def _served_by(model: Model, name: str) -> list[tuple[Owner, str]]:
 
 
 def _is_a_glance(task: Task) -> bool:
-    takes_longest = getattr(task, "takes_longest", False)
-    return task.effect.inspect is not None and is_instant(task.time) and not takes_longest
+    is_a_look = task.effect.inspect is not None and is_instant(task.time)
+    return is_a_look and not getattr(task, "takes_longest", False)
 
 
 def members_of(model: Model, job: str) -> set[str]:
@@ -92,8 +92,8 @@ def most_open_orders(system: System, pool: Pool) -> Node:
     return call("+", call("floor", orders), Constant(1))
 
 
-def check_resources(model: Model) -> None:
-    system, resources = model.system, resources_of(model)
+def check_resources(model: Model, resources: Resources) -> None:
+    system = model.system
     for owner, name, task in system.all_tasks():
         key = f"system.jobs.{name}" if owner is None else f"system.components.{owner}.tasks.{name}"
         if task.priority is not None and not _may_have_crew(model, resources, owner, name):
@@ -124,9 +124,9 @@ def check_resources(model: Model) -> None:
         raise StudyError(cause, "system.crews")
 
 
-def idle_resources(model: Model) -> Iterator[str]:
+def idle_resources(model: Model, resources: Resources) -> Iterator[str]:
     """Warnings. Under another policy, a job might use them."""
-    system, resources = model.system, resources_of(model)
+    system = model.system
     for name in sorted(system.crews.keys() - {*resources.crews.values()}):
         yield f"the crew {name!r} has nothing to do: its components have no task that needs one"
     replaced = set()

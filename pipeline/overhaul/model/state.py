@@ -23,7 +23,6 @@ from overhaul.study.expressions import (
 )
 from overhaul.study.quantities import Quantity
 from overhaul.study.scope import Scope, at_key
-from overhaul.study.system import Component
 
 Reach = Literal["counts", "system", "unit"]
 """What a formula may read: counts of units; also clocks and named units; also its own unit."""
@@ -46,7 +45,7 @@ def bound_with_state(
     quantity: Quantity,
     key: str,
     scope: Scope,
-    components: Mapping[str, Component],
+    counts: Mapping[str, Quantity],
     resources: Collection[str],
     reach: Reach,
 ) -> Quantity:
@@ -65,13 +64,13 @@ def bound_with_state(
         owner, _, attribute = name.partition(".")
         if name in words or name in resources:
             return Name(f"@{name}")
-        if owner in components and attribute in attributes:
-            if attribute in _OF_ONE_UNIT and not components[owner].count.is_constant(1):
+        if owner in counts and attribute in attributes:
+            if attribute in _OF_ONE_UNIT and not counts[owner].is_constant(1):
                 raise StudyError(f"{owner!r} has several copies, so {name} could be any of them")
             return Name(f"@{name}")
         if owner == "system" and attribute in _COUNTS:
-            return total([Name(f"@{each}.{attribute}") for each in sorted(components)])
-        owners = [owner] if owner in components else [*components, "system"]
+            return total([Name(f"@{each}.{attribute}") for each in sorted(counts)])
+        owners = [owner] if owner in counts else [*counts, "system"]
         readings = (f"{each}.{attribute}" for each in owners[-200:] for attribute in attributes)
         raise StudyError(
             unknown(name, [*scope.names, *words, *resources, *readings], "unknown here")
@@ -82,7 +81,7 @@ def bound_with_state(
 
 
 def reads_state(node: Node) -> bool:
-    return any(name.startswith("@") for name in names_in(node))
+    return not isinstance(node, Constant) and any(n.startswith("@") for n in names_in(node))
 
 
 def counted_components(node: Node) -> set[str]:

@@ -163,6 +163,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # this makes them old, so that it does not catch up later
+            gc.freeze()
+            gc.unfreeze()
         if was_running:
             gc.enable()
 

@@ -134,7 +134,7 @@ def _on_the_engine(
         scope,
         variables,
         EngineSimulator(model, ledger),
-        [quantity.node for quantity in model.quantities()],
+        [quantity.node for quantity in model.quantities],
         {*scaled, *(copy for copy, name in fitted.origins.items() if policy.variables[name].scale)},
         checks,
         fitted.constraints,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import (
     AfterValidator,
@@ -56,12 +56,12 @@ class Section(BaseModel):
         for key in given:
             if key not in keys:
                 raise StudyError(_slip(key, given[key]) or unknown(key, keys))
+        filled = {key: value for key, value in given.items() if value is not None}
         for rivals in cls.one_of:
-            present = [key for key in rivals if given.get(key) is not None]
-            if len(present) != 1:
-                got = " and ".join(present) or "none"
+            if len(filled.keys() & rivals) != 1:
+                got = " and ".join(key for key in rivals if key in filled) or "none"
                 raise StudyError(f"needs exactly one of {', '.join(rivals)}; got {got}")
-        return {key: value for key, value in given.items() if value is not None}
+        return filled
 
     @property
     def chosen(self) -> str:
@@ -81,6 +81,11 @@ def _fields_by_key(section: type) -> dict[str, str]:
     if not issubclass(section, Section):
         return {}
     return {field.alias or name: name for name, field in section.model_fields.items()}
+
+
+@cache
+def _keys_by_field(section: type) -> dict[str, str]:
+    return {name: key for key, name in _fields_by_key(section).items()}
 
 
 def _slip(key: str, value: Any) -> str | None:
@@ -133,8 +138,9 @@ def _children(tree: Any) -> list[tuple[Any, str, Any]]:
     if isinstance(tree, tuple):
         return [(index, str(index), child) for index, child in enumerate(tree)]
     # Asked by class, since isinstance on pydantic's models is slow enough to show in large systems.
-    fields = _fields_by_key(tree.__class__).items()
-    return [(name, key, x) for key, name in fields if (x := getattr(tree, name)) is not None]
+    if not (keys := _keys_by_field(tree.__class__)):
+        return []
+    return [(name, keys[name], child) for name, child in vars(tree).items() if child is not None]
 
 
 def parts_of(tree: Any, key: str) -> list[tuple[str, Any]]:
@@ -159,18 +165,24 @@ def names_under(tree: Any) -> set[str]:
 
 def rewrite(tree: Tree, change: Callable[[Quantity, str], Quantity], key: str) -> Tree:
     """The tree with `change(quantity, key)` in place of each of its quantities."""
-    rewritten: Any = tree
     if isinstance(tree, Quantity):
-        rewritten = change(tree, key)
-    elif children := _children(tree):
-        changed = {
-            name: rewrite(child, change, child_key(key, label)) for name, label, child in children
-        }
-        if isinstance(tree, dict | tuple):
-            rewritten = changed if isinstance(tree, dict) else tuple(changed.values())
-        else:
-            rewritten = rewritten.model_copy(update=changed)
-    return rewritten
+        return cast(Tree, change(tree, key))
+    changed = {}
+    for name, label, child in _children(tree):
+        if (new := rewrite(child, change, child_key(key, label))) is not child:
+            changed[name] = new
+    return _with_children(tree, changed) if changed else tree
+
+
+def _with_children(tree: Any, changed: dict[Any, Any]) -> Any:
+    if isinstance(tree, dict):
+        return tree | changed
+    if isinstance(tree, tuple):
+        return tuple(changed.get(index, child) for index, child in enumerate(tree))
+    # As pickle would; model_copy takes three times as long (benchmarks, "large systems").
+    copy = object.__new__(tree.__class__)
+    copy.__setstate__(tree.__getstate__() | {"__dict__": vars(tree) | changed})
+    return copy
 
 
 def _as_list(given: Any) -> Any:

@@ -10,6 +10,7 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path, PurePath
 from types import FunctionType
 from typing import Any
@@ -24,6 +25,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,18}(_[0-9]{3})*|[0-9]{19}")
 _REAL = re.compile(r"[-+]?([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS_FOR_NUMBERS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".nan": math.nan}
+_CHARACTERS_IN_A_VALUE = 50
 _TEXT_TAG = "tag:yaml.org,2002:str"
 _HINTS = {
     "\t": "; indent with spaces, not tabs",
@@ -52,7 +54,9 @@ def parse_yaml(text: str) -> Any:
     if text.count(",") + text.count(": ") + text.count("- ") > limits.STUDY_VALUES:
         raise _too_large()
     try:
-        return plain_copy(_Builder(text).document())
+        builder = _Builder(text)
+        content = builder.document()
+        return plain_copy(content) if builder.anchors else content
     except yaml.MarkedYAMLError as error:
         row = error.problem_mark.line if error.problem_mark else 0
         line = "".join(text.split("\n")[max(row - 1, 0) : row + 1])  # the parser may be one late
@@ -70,7 +74,7 @@ def plain_copy(data: Any) -> Any:
 
     def copy(part: Any, depth: int) -> Any:
         nonlocal room
-        room -= 1 + (len(part) // 50 if isinstance(part, str) else 0)
+        room -= 1 + (len(part) // _CHARACTERS_IN_A_VALUE if isinstance(part, str) else 0)
         if room < 0:
             raise _too_large()
         if depth > limits.NESTING:
@@ -134,7 +138,7 @@ class _Builder:
 
     def __init__(self, text: str) -> None:
         loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-        self.events: Iterator[Any] = yaml.parse(text, Loader=loader)
+        self.events: Iterator[Any] = iter(loader(text).get_event, None)
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.size = 0
 
@@ -154,12 +158,13 @@ class _Builder:
             content, size = self.anchors[str(event.anchor)]
             self.grow(size)
             return content
-        self.grow(1)
+        is_scalar = isinstance(event, yaml.ScalarEvent)
+        self.grow(1 + len(event.value) // _CHARACTERS_IN_A_VALUE if is_scalar else 1)
         if depth > limits.NESTING:
             raise _too_deep()
         if event.tag not in (None, _TEXT_TAG):
             raise _at(event, f"tags such as {event.tag!r} are not allowed")
-        if isinstance(event, yaml.ScalarEvent):
+        if is_scalar:
             content = event.value if event.style or event.tag else _scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             content = [self.value(item, depth + 1) for item in self.until_end()]
@@ -201,6 +206,7 @@ def _at(event: Any, cause: str) -> StudyError:
     return StudyError(cause, f"line {event.start_mark.line + 1}")
 
 
+@lru_cache(maxsize=1024)  # a large system says the same few things many times
 def _scalar(text: str) -> Any:
     if len(text) < 100 and _INTEGER.fullmatch(text):
         return int(text)
