@@ -11,7 +11,9 @@ PLANT = """\
 time_unit: hour
 system:
   components:
-    pump_a: {life: {weibull: {scale: 90, shape: 3}}, tasks: &tasks {corrective: {}, preventive: {}}}
+    pump_a:
+      life: {weibull: {scale: 90, shape: 3}}
+      tasks: &tasks {corrective: {}, preventive: {}, look: {effect: inspect}}
     pump_b: {life: {weibull: {scale: 70, shape: 2}}, tasks: *tasks}
     valve: {life: {weibull: {scale: 50, shape: 2}}, tasks: *tasks}
 simulation: {horizon: 500, replications: 20}
@@ -56,6 +58,12 @@ def counts(study, **at):
                 b: {when: {every: 24}, of: pump_b, do: preventive},
                 s: {when: {rule: [a, b]}, of: valve, do: preventive}}""",
         ),
+        (
+            """{r: {when: {every: 9}, of: valve, do: look},
+                s: {when: {found_working: r}, if: age > limit, do: preventive}}""",
+            """{r: {when: {every: 9}, of: valve, do: look},
+                s: {when: {found_working: r}, if: age > 40, do: preventive}}""",
+        ),
     ],
 )
 def test_one_rule_stands_for_several(short, long):
@@ -73,6 +81,25 @@ def test_the_study_gives_the_default_and_a_value_may_be_a_variable():
         "pump_b.preventive": 9,
         "valve.preventive": 9,
     }
+
+
+def test_a_value_reads_the_components_other_values_before_the_studys():
+    own = {"pump_a": {"limit": "base / 2", "base": 100}, "pump_b": {"limit": "limit / 2"}}
+    sections = {"parameters": {"base": 400, "limit": "base / 2"}}
+    study = plant("r: {when: {every: limit}, do: preventive}", own, **sections)
+    assert list(counts(study).values()) == [9, 4, 2]
+
+
+def test_only_what_changes_nothing_is_pointed_out():
+    def told(**sections):
+        return plant("r: {when: {age: limit}, do: preventive}", **sections)
+
+    assert overhaul.check(told(scenarios={"s": {"policy": "run_to_failure"}})).warnings == []
+    assert overhaul.check(told(parameters={"limit": 5})).warnings == [
+        "parameters.limit is no component's default: each that reads limit has its own"
+    ]
+    message = refusal(told(scenarios={"s": {"parameters": {"limit": 5}}}))
+    assert "scenarios.s.parameters.limit: each component that reads it has its own" in message
 
 
 def test_a_component_reads_its_own_and_a_new_price_keeps_the_model():
@@ -107,6 +134,7 @@ def test_a_parts_list_gives_each_part_its_interval(tmp_path, monkeypatch):
         ("r: {when: {age: limit}, of: valve, to: all, do: preventive}", LIMITS, "could be that"),
         ("r: {when: {every: limit}, do: both}", LIMITS, "must agree on limit"),
         ("r: {when: {age: 9}, of: fan_*, do: preventive}", {}, "r.of: 'fan_*' matches no"),
+        ("{}", {"valve": {"a": "b", "b": "a"}}, "cyclic: a -> b -> a"),
         ("{}", {"valve": {"age": 4}}, "'age' is the unit's state"),
         ("{}", {"valve": {"limit": "2 * x"}}, "valve.parameters.limit: 'x' is neither"),
     ],
@@ -124,3 +152,27 @@ def test_a_pattern_names_the_members_of_any_group():
         return physics(study)
 
     assert model("pump_*") == model(["pump_a", "pump_b"]) != model("*")
+
+
+@pytest.mark.parametrize(
+    ("short", "long"),
+    [
+        ("valve and atleast(n*n, pump_*)", "valve and atleast(1, pump_a, pump_b)"),
+        ("atleast(max(1, n*n), *_b, v*e) or pump_a", "atleast(1, pump_b, valve) or pump_a"),
+        ("*", "pump_a and pump_b and valve"),
+        ({"cut_sets": [["pump_*"], ["valve"]]}, "(pump_a or pump_b) and atleast(1, valve)"),
+    ],
+)
+def test_a_pattern_names_the_members_of_a_structure(short, long):
+    def failures(structure):
+        study = plant("{}", {}, parameters={"n": 1})
+        study["system"]["structure"] = structure
+        return overhaul.evaluate(study).measures["failures"]
+
+    assert failures(short) == failures(long)
+
+
+def test_a_pattern_beside_or_is_refused():
+    study = plant("{}", {})
+    study["system"]["structure"] = "valve or pump_*"
+    assert "could mean any or all of them; write atleast(k, pump_*)" in refusal(study)

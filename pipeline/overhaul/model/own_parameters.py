@@ -1,41 +1,58 @@
 """A component's own parameters, written into its keys and into the rules that reach it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 
+from overhaul import limits
 from overhaul.errors import StudyError
 from overhaul.model.directives import Directive, directive_of, has_tasks
 from overhaul.model.state import STATE_WORDS
-from overhaul.study.expressions import Name, Node, substitute, to_text
+from overhaul.study.expressions import Name, Node, names_in, substitute, to_text
 from overhaul.study.policy import Policy, Rule
-from overhaul.study.quantities import Quantity
-from overhaul.study.scope import Scope, check_identifier
+from overhaul.study.scope import Scope, at_key, check_identifier, written_out
 from overhaul.study.section import Tree, names_under, rewrite
 from overhaul.study.system import System
 
 Values = Mapping[str, Node]
 Pairs = tuple[tuple[str, Node], ...]
+_OF_THE_STUDY = "study's "
 
 
 @dataclass(frozen=True)
-class Written:
-    system: System
-    policy: Policy
-    warnings: list[str]
+class Usage:
+    """The names of the components' parameters."""
+
+    declared: Set[str] = frozenset()
+    used: Set[str] = frozenset()
+    """Those of which some component's own value is read."""
+    defaulted: Set[str] = frozenset()
+    """Those of which the study's value is read."""
 
 
-def with_own_parameters(system: System, policy: Policy, scope: Scope) -> Written:
+def usage_warnings(usages: Sequence[Usage], defaults: Set[str]) -> Iterator[str]:
+    """Over the study and its scenarios. `defaults` are the study's parameters."""
+    used = set().union(*(usage.used for usage in usages))
+    if idle := set().union(*(usage.declared for usage in usages)) - used:
+        yield f"nothing uses the components' parameters {', '.join(sorted(idle))}"
+    for name in sorted(used.intersection(defaults).difference(*(u.defaulted for u in usages))):
+        yield f"parameters.{name} is no component's default: each that reads {name} has its own"
+
+
+def with_own_parameters(
+    system: System, policy: Policy, scope: Scope
+) -> tuple[System, Policy, Usage]:
     """A rule becomes one for each set of values, so the engine never sees the difference."""
-    own = {name: part.parameters for name, part in system.components.items() if part.parameters}
-    if not own:
-        return Written(system, policy, [])
-    components, used = dict(system.components), set()
-    for name, values in own.items():
-        _check(values, scope, f"system.components.{name}.parameters")
+    given = {name: part.parameters for name, part in system.components.items() if part.parameters}
+    if not given:
+        return system, policy, Usage()
+    components, own, used = dict(system.components), {}, set()
+    for name, values in given.items():
+        own[name] = _resolved(values, scope, f"system.components.{name}.parameters")
         part = components[name].model_copy(update={"parameters": {}})
-        used |= names_under(part) & values.keys()
-        components[name] = _with_values(part, values)
+        read = names_under(part).union(*({*names_in(x)} - {key} for key, x in values.items()))
+        used |= read & values.keys()
+        components[name] = _with_values(part, own[name])
     system = system.model_copy(update={"components": components})
 
     declared = set().union(*own.values())
@@ -44,25 +61,57 @@ def with_own_parameters(system: System, policy: Policy, scope: Scope) -> Written
         # A family is chosen in order to search its variables.
         read = (names_under(rule) & declared) - policy.variables.keys()
         if read and (name not in policy.optional or has_tasks(rule, system)):
-            directive = directive_of(name, rule, system, policy.family)
-            copies[name] = _copies(directive, _alike(directive, read, own, scope), system)
-            used |= read
+            directive = _directive(name, policy, system)
+            alike = _alike(directive, read, own, scope)
+            copies[name] = _copies(directive, alike, system)
+            used.update(parameter for pairs in alike for parameter, _ in pairs)
+    labels = {leader: list(each) for leader, each in copies.items()}
     rules = {
-        label: copy.following({leader: list(each) for leader, each in copies.items()})
+        label: copy.following(labels)
         for name, rule in policy.rules.items()
         for label, copy in copies.get(name, {name: rule}).items()
     }
-    idle = ", ".join(sorted(declared - used))
-    warnings = [f"nothing uses the components' parameters {idle}"] if idle else []
-    return Written(system, policy.model_copy(update={"rules": rules}), warnings)
+    defaults = declared & scope.names
+    defaulted = defaults & (names_under(system) | names_under(rules)) if defaults else defaults
+    policy = policy.model_copy(update={"rules": rules})
+    return system, policy, Usage(declared, used, defaulted)
 
 
-def _check(values: Values, scope: Scope, key: str) -> None:
-    for name, node in values.items():
+def _resolved(values: Values, scope: Scope, key: str) -> Values:
+    """In the study's names. A value may read the others; its own name there means the study's."""
+    for name in values:
         check_identifier(name, key)
         if name in STATE_WORDS:
             raise StudyError(f"{name!r} is the unit's state; give the parameter another name", key)
-        scope.bound(Quantity(node), f"{key}.{name}")
+
+    def of_the_study(name: str) -> Node:
+        name = name.removeprefix(_OF_THE_STUDY)
+        scope.meaning_of(name)
+        return Name(name)
+
+    def marked(name: str, node: Node) -> Node:
+        with at_key(f"{key}.{name}"):
+            return substitute(node, lambda x: Name(_OF_THE_STUDY + x if x == name else x))
+
+    definitions = {name: marked(name, node) for name, node in values.items()}
+    return written_out(definitions, key, of_the_study, limits.PARAMETER_TERMS)
+
+
+def _directive(name: str, policy: Policy, system: System) -> Directive:
+    """A rule that waits for an inspection follows only the components that are inspected."""
+    rule = policy.rules[name]
+    directive = directive_of(name, rule, system, policy.family)
+    if not rule.when.found_working or rule.of not in (None, ("all",)):
+        return directive
+    seen = {
+        component
+        for leader in policy.rules.keys() & rule.when.found_working
+        if has_tasks(policy.rules[leader], system)
+        for component in directive_of(leader, policy.rules[leader], system, policy.family).actions
+    }
+    sources = tuple(component for component in directive.sources if component in seen)
+    narrowed = rule.model_copy(update={"of": sources})
+    return directive_of(name, narrowed, system, policy.family) if sources else directive
 
 
 def _with_values(tree: Tree, values: Values) -> Tree:
@@ -102,6 +151,9 @@ def _copies(
 ) -> dict[str, Rule]:
     if len(alike) == 1:
         return {directive.name: _with_values(directive.rule, dict(*alike))}
+    if not directive.acts_on_source and len(alike) * len(directive.sources) > limits.RULE_TARGETS:
+        cause = f"more than the limit of {limits.RULE_TARGETS:,} pairs of rule and component"
+        raise StudyError(f"{cause}, with a rule for each value", f"policy.rules.{directive.name}")
     copies = {}
     for pairs, names in alike.items():
         lists = {"of": tuple(names), "to": None}

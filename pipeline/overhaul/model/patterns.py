@@ -1,6 +1,6 @@
 """Names with a `*`, such as `pump_*`, written out as the components that they match."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fnmatch import fnmatchcase
 from typing import TypeVar
 
@@ -29,20 +29,24 @@ def _written_out(
     for name, part in parts.items():
         for field in fields:
             if any("*" in entry for entry in getattr(part, field) or ()):
-                names = _matches(getattr(part, field), system, f"{key}.{name}.{field}")
+                names = matches(getattr(part, field), system.components, f"{key}.{name}.{field}")
                 written[name] = written[name].model_copy(update={field: names})
     return written
 
 
-def _matches(listed: Iterable[str], system: System, key: str) -> tuple[str, ...]:
+def matches(listed: Iterable[str], components: Collection[str], key: str) -> tuple[str, ...]:
     """In order of name, since the order in the file must never count."""
     names: list[str] = []
     for entry in listed:
-        if "*" not in entry or entry in system.components:
+        if not is_pattern(entry, components):
             names.append(entry)
             continue
         pattern = entry.replace("[", "[[]").replace("?", "[?]")
-        if not (found := sorted(x for x in system.components if fnmatchcase(x, pattern))):
+        if not (found := sorted(x for x in components if fnmatchcase(x, pattern))):
             raise StudyError(f"{entry!r} matches no component", key)
         names += found
     return tuple(dict.fromkeys(names))
+
+
+def is_pattern(entry: str, components: Collection[str]) -> bool:
+    return "*" in entry and entry not in components

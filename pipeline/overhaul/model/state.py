@@ -71,7 +71,11 @@ def bound_with_state(
         if owner == "system" and attribute in _COUNTS:
             return total([Name(f"@{each}.{attribute}") for each in sorted(counts)])
         owners = [owner] if owner in counts else [*counts, "system"]
-        readings = (f"{each}.{attribute}" for each in owners[-200:] for attribute in attributes)
+        readings = (
+            f"{each}.{attribute}"
+            for each in owners[-200:]
+            for attribute in (attributes if each in counts else _COUNTS)
+        )
         raise StudyError(
             unknown(name, [*scope.names, *words, *resources, *readings], "unknown here")
         )

@@ -17,6 +17,7 @@ from overhaul.errors import StudyError, unknown
 from overhaul.execute.engine_simulator import EngineSimulator
 from overhaul.execute.lanes import InLanes
 from overhaul.execute.simulator import Simulator, WithScenarios
+from overhaul.model.own_parameters import usage_warnings
 from overhaul.problem.measures import MAIN, check_is_number
 from overhaul.problem.relations import (
     check_attainable,
@@ -197,6 +198,8 @@ def _assemble(composed: Composed, at: Settings) -> Problem:
         warnings.append(f"left out, since nothing uses them: the variables {', '.join(dropped)}")
     if idle := _idle_parameters(study, composed, variants):
         warnings.append(f"nothing uses the parameters {', '.join(idle)}")
+    usages = [variant.own_parameters for variant in variants.values()]
+    warnings += usage_warnings(usages, study.parameters.keys())
     for relation in [r for r in relations if not used.issuperset(names_in(r))]:
         relations.remove(relation)
         warnings.append(f"left out with its variables: the constraint {to_text(relation)}")

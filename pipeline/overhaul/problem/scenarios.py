@@ -62,6 +62,12 @@ def _bind(
     shared = {name: value for name, value in at.items() if name not in own}
     variant = bind_variant(study, shared, composed.folders, main.variables)
     check_same_laws(variant.uncertain, main.uncertain)
+    usage = variant.own_parameters
+    elsewhere = words_in([content.get(key) for key in ("parameters", "simulation", "measures")])
+    for name in sorted(own.intersection(usage.used) - usage.defaulted - elsewhere):
+        key = f"parameters.{name}"
+        cause = f"each component that reads it has its own; set system.components.NAME.{key}"
+        raise StudyError(cause, key)
     if new := own - known:
         mentioned = words_in([content.get(key) for key in _SECTIONS])
         for name in sorted(new - mentioned):

@@ -15,7 +15,7 @@ from overhaul.model.checks import check_model, check_names, point_checks
 from overhaul.model.families import fit_policy
 from overhaul.model.ledger import ledger_of
 from overhaul.model.model import bind_model
-from overhaul.model.own_parameters import with_own_parameters
+from overhaul.model.own_parameters import Usage, with_own_parameters
 from overhaul.model.patterns import without_patterns
 from overhaul.problem.settings import Settings, pinned, with_settings
 from overhaul.problem.uncertain import Uncertain, at_their_means, uncertain_parameters
@@ -45,6 +45,7 @@ class Variant:
     warnings: list[str] = field(default_factory=list)
     policy_names: frozenset[str] = frozenset()
     """The parameters and variables that its family declares."""
+    own_parameters: Usage = field(default_factory=Usage)
     uncertain: dict[str, Uncertain] = field(default_factory=dict)
     """The parameters that are laws. To the scope and the simulator they are variables."""
 
@@ -115,15 +116,14 @@ def _on_the_engine(
     assert study.system is not None
     system = study.system.model_copy(update={"jobs": policy.jobs | study.system.jobs})
     check_names(system)
-    written = with_own_parameters(*without_patterns(system, policy), scope)
-    system, policy = written.system, written.policy
+    system, policy, usage = with_own_parameters(*without_patterns(system, policy), scope)
     space = Space(tuple(variables.values()))
     [centre] = space.decode(space.from_unit(np.full((1, len(variables)), 0.5)))
     fitted = fit_policy(policy, system, scope, centre, shared=at.keys())
     variables = variables | _with_pins(fitted.variables, at)
     scope = Scope(parameters, frozenset(variables), scope.parameters.keys() - parameters.keys())
     model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
-    warnings = [*written.warnings, *check_model(model)]
+    warnings = check_model(model)
     ledger, checks = ledger_of(model), []
     for check in (*point_checks(model), *ledger.requested.requirements):
         if names_in(check.node if isinstance(check, Quantity) else check.holds):
@@ -140,6 +140,7 @@ def _on_the_engine(
         fitted.constraints,
         warnings,
         frozenset({*policy.parameters, *policy.variables}),
+        usage,
     )
 
 

@@ -27,6 +27,7 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WORDS_FOR_NUMBERS = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf, ".nan": math.nan}
 _CHARACTERS_IN_A_VALUE = 50
 _TEXT_TAG = "tag:yaml.org,2002:str"
+_QUOTE_THE_STAR = "; put quotes around a pattern that starts with *"
 _HINTS = {
     "\t": "; indent with spaces, not tabs",
     "\xa0": "; there is a no-break space on this line or the one above",
@@ -34,6 +35,8 @@ _HINTS = {
     "${": "; inside { } or [ ], put quotes around ${...}",
     "???": "; inside { } or [ ], put quotes around ???",
     "`": "; put quotes around a value that starts with `",
+    ": *": _QUOTE_THE_STAR,
+    "[*": _QUOTE_THE_STAR,
 }
 
 
@@ -154,7 +157,8 @@ class _Builder:
         size_before = self.size
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise _at(event, f"the alias *{event.anchor} has no finished anchor above")
+                cause = f"the alias *{event.anchor} has no finished anchor above"
+                raise _at(event, cause + _QUOTE_THE_STAR)
             content, size = self.anchors[str(event.anchor)]
             self.grow(size)
             return content
