@@ -5,6 +5,7 @@ description: Twenty machines share a stock of spares and two crews; stock, order
 time_unit: hour
 
 parameters:
+  year: 8760
   crews: 2
   mean_lead_time: 30 days
   required_availability: 0.997
@@ -16,7 +17,7 @@ variables:
 
 system:
   structure: atleast(18, machine)
-  discount: {rate: 0.07, per: 1 year}
+  discount: {rate: 0.07, per: year}
   components:
     machine:
       count: 20
@@ -41,18 +42,18 @@ system:
       lead_time: {gamma: {shape: 9, scale: mean_lead_time / 9}}
       price: 4000
       order_cost: 600
-      carrying_cost: 1000 per year
+      carrying_cost: 0.25 * 4000 / year
   crews:
     fitters: {count: crews}
   charges:
-    retainer: {cost: 20000 * crews, every: 1 year}
+    retainer: {cost: 20000 * crews, every: year}
 
 policy:
   rules:
     planned: {when: {age: replacement_age}, do: preventive}
 
 simulation:
-  horizon: 10 years
+  horizon: 10 * year
   replications: 200
 
 measures:

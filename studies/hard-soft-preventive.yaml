@@ -22,8 +22,18 @@ system:
 
 policy:
   rules:
-    old:
+    old_1:
       when: {rule: scheduled}
-      of: hard_*
-      if: age > zeta and (time < 12 or preventive_at_horizon)
+      of: hard_1
+      if: age > zeta_1 and (time < 12 or preventive_at_horizon)
+      do: preventive
+    old_2:
+      when: {rule: scheduled}
+      of: hard_2
+      if: age > zeta_2 and (time < 12 or preventive_at_horizon)
+      do: preventive
+    old_3:
+      when: {rule: scheduled}
+      of: hard_3
+      if: age > zeta_3 and (time < 12 or preventive_at_horizon)
       do: preventive

@@ -1,6 +1,6 @@
 # The control loop of Bellocchio (2018) on the structures of four-phase. Its draft, 4, 5, 1, 8,
 # meets the goal at once with MPS 0.978869. To watch it tighten a poor policy:
-#   optimiser.start={alpha_A:5,alpha_B:6,alpha_C:6,alpha_D:15}
+#   'optimiser.start={alpha_A:5,alpha_B:6,alpha_C:6,alpha_D:15}'
 # For the fewest renewals that meet the goal, by the genetic algorithm: optimiser=direct --at missions=32
 name: mfop-control
 description: Draft a policy from the lives, and tighten it until MPS meets the goal
