@@ -132,6 +132,15 @@ def test_run_to_failure_is_no_baseline_where_it_has_no_meaning(name):
     assert reference(name) is None
 
 
+@pytest.mark.parametrize("present", [{}, {"present": math.inf}], ids=["to failure", "present"])
+def test_an_uncertain_price_has_its_saving(tmp_path, present):
+    study = bearing(present, parameters={"price": {"uniform": {"low": 500, "high": 1500}}})
+    changes = ["system.components.bearing.tasks.corrective.cost=price"]
+    result = overhaul.run(study, changes, at=AT, out=tmp_path)
+    saving = sum(exact_rates(1000)) - sum(exact_rates(AT["T"]))
+    assert_agrees(result.baseline.saving, saving, power=0.1)
+
+
 def test_run_to_failure_keeps_the_variables_of_the_system_only():
     found = reference("fleet-spares")
     assert found.goal.problem.space.names == ("stock", "order_quantity")

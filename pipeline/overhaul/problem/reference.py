@@ -172,7 +172,7 @@ def _is_known(goal: Goal, name: str) -> bool:
     if name not in goal.nodes:
         return False
     read = (used for used in names_in(goal.nodes[name]) if not used.startswith(COUNTER))
-    return set(goal.problem.space.names).issuperset(read)
+    return {*goal.problem.space.names, *goal.problem.uncertain}.issuperset(read)
 
 
 def with_event_limit(problem: Problem, most_events: int) -> Problem:
