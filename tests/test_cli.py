@@ -38,7 +38,7 @@ def test_a_violated_constraint_exits_3_and_the_summary_leads_with_the_answer(tmp
     assert done.stdout.splitlines()[:3] == [
         "age-replacement: minimise cost_rate",
         "",
-        "  T = 10 hour",
+        "  T = 10 hours",
     ]
     assert "failures <= 1: violated" in done.stdout
     assert "cost_rate = " in done.stdout

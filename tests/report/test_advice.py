@@ -18,19 +18,23 @@ def advice(study, point):
 @pytest.mark.parametrize(
     ("rule", "sentence"),
     [
-        ({"when": {"age": "T"}}, "When bearing reaches an operating age of 70 hours, replace it."),
+        (
+            {"when": {"age": "T"}},
+            "When the bearing reaches an operating age of 70 hours, replace it.",
+        ),
         (
             {"when": {"every": "2 * T", "offset": 1}},
-            "Every 140 hours, starting at 1 hour, replace bearing.",
+            "Every 140 hours, starting at 1 hour, replace the bearing.",
         ),
-        ({"when": {"times": ["T", 5]}}, "At 5 and 70 hours, replace bearing."),
+        ({"when": {"times": ["T", 5]}}, "At 5 and 70 hours, replace the bearing."),
         (
             {"when": {"every": 10}, "if": "working and age >= T and T > 1"},
-            "Every 10 hours, replace bearing if it is working and its age is at least 70 hours.",
+            "Every 10 hours, replace the bearing if it is working "
+            "and its age is at least 70 hours.",
         ),
         (
             {"when": {"hazard": "1 / T"}},
-            "When the failure rate of bearing reaches 0.01429 per hour, replace it.",
+            "When the failure rate of the bearing reaches 0.01429 per hour, replace it.",
         ),
     ],
 )

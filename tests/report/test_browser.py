@@ -196,6 +196,17 @@ def script(browser):
     return page
 
 
+def test_a_band_is_as_wide_as_the_errors_near_it(script):
+    xs = [*np.linspace(0, 0.2, 20).tolist(), 1]
+    surface = {"name": "y", "features": [], "parts": [], "response": "plain"}
+    surface |= {"limits": [None, None], "error": {"simulation": 0}, "residuals": [1] * 20 + [50]}
+    data = {"variables": [{"name": "x", "low": 0, "high": 1, "open": True}], "surfaces": [surface]}
+    data["points"] = [[x] for x in xs]
+    call = "([data, x]) => situationAt(data, [x]).banded(['name', 'y'])[2]"
+    near, far = (script.evaluate(call, [data, x]) for x in (0.1, 1))
+    assert [near, far] == pytest.approx([1.96, 1.96 * 50], rel=0.05)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_the_script_predicts_as_each_form_of_surface_does(script, form):
     space, xs = Space((Range("x", 1, 9),)), np.linspace(1, 9, 14)[:, None]

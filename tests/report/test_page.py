@@ -11,8 +11,11 @@ import yaml
 
 import overhaul
 from overhaul.report.charts import Axis
+from overhaul.report.figures import percent
 from overhaul.report.plots import histogram
 from overhaul.report.repeating import command_of, recipe_of
+from overhaul.report.tables import distribution_rows
+from overhaul.report.terminal import summary
 from overhaul.report.timeline import phases_of
 from overhaul.stages.distributions import distribution_of
 from report_studies import Page, bearing
@@ -33,13 +36,27 @@ def test_the_study_in_the_page_repeats_the_run(tmp_path):
 
 
 def test_the_opening_sets_the_answer_beside_what_is_done_today(tmp_path):
-    study = bearing({"present": 200, "unit": "hour"}, outputs={"yearly": "cost_rate * 1 year"})
-    study |= {"objective": {"minimise": "yearly"}, "surrogate": "quadratic"}
+    study = bearing({"present": 200}, outputs={"yearly": "cost_rate * 1 year + T / 100"})
+    study |= {"objective": {"minimise": "yearly", "subject_to": "failures <= 50"}}
+    study |= {"surrogate": "quadratic"}
     result = overhaul.run(study, ["simulation={horizon: 2 years, replications: 20}"], out=tmp_path)
     good, text = result.optimum.as_good["T"], Page(result.report).within["answer"]
     assert f"T (hours)200{result.optimum.point['T']:g}{good.low:g} to {good.high:g}" in text
     assert "Saving against the present settings" in text
-    assert "over 2 years" in text
+    assert "System failures at most 50 over 2 years" in text
+    assert "The present settings would break the requirement." in text
+    assert "T" not in result.units
+
+
+def test_a_front_says_what_its_extra_cost_buys(tmp_path):
+    aims = {"minimise": "cost_rate", "maximise": "availability"}
+    study = bearing({"present": 200}, objective=aims, surrogate="quadratic")
+    changes = ["system.components.bearing.tasks.corrective.time=50", "optimiser.rounds=1", *QUICK]
+    result = overhaul.run(study, changes, out=tmp_path)
+    before = result.baseline.measures["availability"]
+    text = Page(result.report).within["answer"]
+    assert f"{percent(before.mean, before.se)} with the present settings" in text
+    assert re.search(r"availability +changed by \+0\.\d+ ± ", summary(result))
 
 
 def test_a_gain_in_availability_is_in_points_and_its_limit_in_percent(tmp_path):
@@ -89,7 +106,14 @@ def test_a_long_study_is_packed_whole():
 
 @pytest.mark.parametrize(
     "values",
-    [[-1.7e308, 0, 1.7e308], [1.79e308] * 3, [0, 1e308], [5e-324, 1e-323], [1e-300] * 2, [np.nan]],
+    [
+        [-1.7e308, 0, 1.7e308],
+        [1.79e308] * 3,
+        [0, 1.7976e308],
+        [5e-324, 1e-323],
+        [1e-300] * 2,
+        [np.nan],
+    ],
     ids=["wide", "huge", "half", "tiny", "small", "none"],
 )
 def test_a_histogram_of_any_size_is_drawn(values):
@@ -99,6 +123,12 @@ def test_a_histogram_of_any_size_is_drawn(values):
     picture = ElementTree.fromstring(histogram("x", spread).__html__())
     columns = [path for path in picture if path.get("class") == "column"]
     assert len(columns) == np.count_nonzero(spread.counts)
+    assert "undefined" not in distribution_rows({"x": spread})[1] or np.isnan(values).all()
+
+
+def test_costs_that_are_multiples_of_a_price_give_bins_of_equal_chances():
+    counts = distribution_of(np.tile(500.0 + 1000 * np.arange(72), 20)).counts
+    assert counts == [60] * 24
 
 
 @pytest.mark.parametrize(

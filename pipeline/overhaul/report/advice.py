@@ -1,6 +1,7 @@
 """What to do, in plain words: the policy's rules and the system's settings with the values in."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -233,7 +234,8 @@ class _Words:
         if len(names) == len(parts) > 1 and (len(names) > 2 or others):
             return "any unit" if last == "or" else f"every{' other' * others} unit"
         each = "any " if last == "or" else "every other " if others else "every "
-        return listed([each * many + n for n, many in zip(names, several, strict=True)], last=last)
+        articles = (each if many else _article(n) for n, many in zip(names, several, strict=True))
+        return listed([article + n for article, n in zip(articles, names, strict=True)], last=last)
 
     def _time(self, quantity: Quantity) -> Markup:
         return self._marked(duration(quantity.at(self.point), self.unit), quantity)
@@ -248,6 +250,11 @@ class _Words:
 
     def _is_open(self, quantity: Quantity) -> bool:
         return not self.chosen.isdisjoint(names_in(quantity.node))
+
+
+def _article(name: str) -> str:
+    """For a plain noun, such as `main pump`, and not for a tag, such as `P101` or `pump_a`."""
+    return "the " if re.fullmatch(r"(?!the )[a-z]{3,}( [a-z]{3,})*", name) else ""
 
 
 def _has_variables(directive: Directive) -> bool:

@@ -41,6 +41,11 @@ class Bars:
     legend: tuple[str, ...] = ()
     note: str = ""
 
+    @property
+    def letters(self) -> int:
+        """Of the longest text beside a bar."""
+        return max((len(text) for bar in self.bars for _, text in bar.values), default=0)
+
     def width(self, value: float) -> str:
         """In percent of the longest."""
         sizes = [abs(x) for bar in self.bars for x, _ in bar.values if math.isfinite(x)]

@@ -158,7 +158,7 @@ class Chart:
             across = float(self._across(value))
             frame += [f'<path class="axis" d="M{across:.1f} {bottom}v4"/>']
             frame += [_text(min(across, self._width - len(text) * _LETTER / 2), bottom + 17, text)]
-        letters = int(self._width / _LETTER) - 4
+        letters = int((right - left) / _LETTER) - 2
         frame += [
             f'<path class="axis" d="M{left} {bottom}H{right}"/>',
             _text((left + right) / 2, bottom + 33, shortened(self.x.label, letters), style="name"),

@@ -16,7 +16,7 @@ from overhaul.report.figures import labelled, listed, percent, plural, settings,
 from overhaul.report.opening import Opening
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of
-from overhaul.report.tables import estimate_text
+from overhaul.report.tables import difference_text, estimate_text
 from overhaul.report.tiles import Tile
 from overhaul.results.comparison import Alternative, Case, Comparison
 
@@ -154,9 +154,7 @@ def _row(each: Alternative, label: str, first: Alternative, is_linked: bool) -> 
         str(each.rank),
         link.format(each.result.report.name, label) if is_linked else label,
         estimate_text(each.value),
-        ""
-        if each is first
-        else "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
+        "" if each is first else difference_text(gap),
         standing + ", requirements undecided" * (each.optimum.constraints == "undecided"),
         listed([x.replace(" = ", "\u00a0=\u00a0") for x in settings(each.optimum.point, {})], 6),
     ]
@@ -173,7 +171,11 @@ def sweep_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
         return [], []
     axis, places = swept
     lines: dict[str, list[Alternative]] = {}
-    for each in sorted(comparison.ranking, key=lambda each: places[each.label]):
+    # An alternative that breaks a requirement is no option, so its line has no point there.
+    shown = [each for each in comparison.ranking if each.standing != "infeasible"]
+    if not shown:
+        return [], []
+    for each in sorted(shown, key=lambda each: places[each.label]):
         lines.setdefault(each.option if len(comparison.cases) > 1 else "", []).append(each)
     lines = dict(list(lines.items())[:_SERIES])
 
@@ -190,10 +192,6 @@ def sweep_charts(comparison: Comparison) -> tuple[list[Chart], list[str]]:
                 drawn.dots(xs, means, f"dots series-{number}")
         return drawn
 
-    # An alternative that breaks a requirement is no option, so its line has no point there.
-    shown = [each for each in comparison.ranking if each.standing != "infeasible"]
-    if not shown:
-        return [], []
     charts = [chart(_measure(comparison), {x.label: _ends(x.value) for x in shown})]
     if len(lines) > 1:
         charts.append(

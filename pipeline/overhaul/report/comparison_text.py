@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from overhaul.report.figures import settings, with_interval
-from overhaul.report.tables import Rows, aligned, estimate_text
+from overhaul.report.figures import settings
+from overhaul.report.tables import Rows, aligned, difference_text, estimate_text
 from overhaul.results.comparison import Alternative, Case, Change, Comparison
 
 _MOST_SETTINGS = 6
@@ -44,11 +44,10 @@ def _winners(case: Case) -> str:
 def _rows(ranking: list[Alternative], unit: str) -> Rows:
     rows = []
     for alternative in ranking:
-        gap, (value, *rest) = alternative.difference, _cells(alternative, unit)
-        text = "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width)
-        verdict = "" if alternative.standing == "infeasible" else alternative.standing
-        difference = "" if alternative is ranking[0] else text
-        rows.append([str(alternative.rank), alternative.option, value, difference, verdict, *rest])
+        value, judged, point = _cells(alternative, unit)
+        verdict = ", ".join(dict.fromkeys(filter(None, [alternative.standing, judged])))
+        difference = "" if alternative is ranking[0] else difference_text(alternative.difference)
+        rows.append([str(alternative.rank), alternative.option, value, difference, verdict, point])
     return rows
 
 

@@ -15,8 +15,11 @@ def figure(value: float, se: float = 0.0) -> str:
         return f"{value + 0.0:.3g}"
     if se <= 1e-12 * abs(value):
         return f"{value + 0.0:,.{_MOST_DIGITS if abs(value) < 1e5 else 12}g}"
-    place = math.floor(math.log10(se / 2))
-    rounded = round(value, -place) + 0.0
+    place = math.floor(math.log10(se / 2 or se))
+    try:
+        rounded = round(value, -place) + 0.0
+    except OverflowError:  # up, past the largest float
+        rounded = value
     if rounded and not 1e-5 <= abs(rounded) < 1e12:
         return f"{rounded:.{max(math.floor(math.log10(abs(rounded))) - place, 0)}e}"
     return f"{rounded:,.{max(-place, 0)}f}" if rounded or place > -10 else "0"
@@ -35,7 +38,11 @@ def setting(value: float | str) -> str:
 
 
 def settings(point: Mapping[str, float | str], units: Mapping[str, str]) -> list[str]:
-    return [f"{name} = {setting(x)} {units.get(name, '')}".strip() for name, x in point.items()]
+    return [f"{name} = {in_unit(setting(x), units.get(name, ''))}" for name, x in point.items()]
+
+
+def in_unit(amount: str, unit: str) -> str:
+    return f"{amount} {unit if amount == '1' else plural(unit)}".strip()
 
 
 def printable(text: str) -> str:
@@ -60,8 +67,7 @@ def percent(share: float, se: float) -> str:
 
 
 def duration(value: float, unit: str, digits: int = 6) -> str:
-    text = rough(value, digits)
-    return f"{text} {unit if text == '1' else plural(unit)}".strip()
+    return in_unit(rough(value, digits), unit)
 
 
 def plural(unit: str) -> str:

@@ -4,6 +4,7 @@ from overhaul import units
 from overhaul.problem.goal import Goal
 from overhaul.report.figures import duration, rough
 from overhaul.results import Result
+from overhaul.study.expressions import Name
 
 SHARES = ("availability", "reliability")
 """The engine's measures that people give in percent."""
@@ -39,6 +40,14 @@ def along(goal: Goal, curve: str) -> str:
     place = _PLACES.get(request.chosen, "cycle") if request else ""
     is_timed = place in ("time", "workload") and study.time_unit
     return f"{place} ({study.time_unit})" if is_timed else place
+
+
+def timed_variables(goal: Goal) -> dict[str, str]:
+    """The unit of each variable that a rule takes as a length of time."""
+    engine, unit = goal.problem.engine, goal.problem.study.time_unit
+    triggers = [d.rule.when for d in engine.model.directives] if engine and unit else []
+    times = (x for w in triggers for x in (w.age, w.every, w.cycle_time, w.operating_time) if x)
+    return {time.node.name: unit for time in times if isinstance(time.node, Name)}
 
 
 def fixed_span(goal: Goal, result: Result) -> float | None:

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from overhaul.optimise.brief import AsGood
 from overhaul.problem.goal import Goal
 from overhaul.report.advice import advice_for
+from overhaul.report.as_good import has_room
 from overhaul.report.figures import labelled, listed, rough
 from overhaul.report.formulas import limits_of
 from overhaul.report.saving import baseline_name, standing_of
@@ -83,7 +84,8 @@ def _leeway(result: Result) -> Rows:
         for name, best in optimum.point.items()
     ]
     more = [[f"and {len(rows) - _MOST_SETTINGS:,} more", *[""] * 4]] * (len(rows) > _MOST_SETTINGS)
-    return [["", "Today", "Best", "As good", "Rounded"], *rows[:_MOST_SETTINGS], *more]
+    chosen = "Chosen" if result.front else "Best"
+    return [["", "Today", chosen, "As good", "Rounded"], *rows[:_MOST_SETTINGS], *more]
 
 
 def _with_room(result: Result) -> dict[str, AsGood]:
@@ -91,8 +93,7 @@ def _with_room(result: Result) -> dict[str, AsGood]:
     return {
         name: good
         for name, good in result.optimum.as_good.items()
-        if (good.low != good.high or len(good.choices or ()) > 1)
-        and result.optimum.constraints != "violated"
+        if has_room(good) and result.optimum.constraints != "violated"
     }
 
 

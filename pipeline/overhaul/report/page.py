@@ -12,7 +12,7 @@ from overhaul.report.diagram import diagrams_of, system_notes
 from overhaul.report.drivers import sensitivity_bars, uncertainty_bars
 from overhaul.report.evidence import Evidence
 from overhaul.report.front_text import front_rows
-from overhaul.report.meanings import along, meaning_of
+from overhaul.report.meanings import along, meaning_of, timed_variables
 from overhaul.report.opening import opening_of
 from overhaul.report.profiler import profiler_data
 from overhaul.report.rendering import render
@@ -36,7 +36,8 @@ def reported(
     versions: dict[str, str],
 ) -> Result:
     """Write the page. The result that comes back has its opening, for a notebook to show."""
-    problem, optimum = goal.problem, result.optimum
+    problem, optimum, declared = goal.problem, result.optimum, result.units
+    result = replace(result, units=timed_variables(goal) | declared)
     result = replace(result, _opening=opening_of(goal, result))
     model, unit = problem.engine.model if problem.engine else None, problem.study.time_unit
     varying = [name for name, x in result.equations.items() if x.form != "constant"]
@@ -81,7 +82,7 @@ def reported(
         versions=versions,
     )
     write_whole(result.report, page)
-    return result
+    return replace(result, units=declared)
 
 
 def _search(result: Result, goal: Goal, evidence: Evidence) -> dict[str, Any]:

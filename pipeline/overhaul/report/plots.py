@@ -64,7 +64,7 @@ def histogram(name: str, spread: Distribution) -> Chart:
     heights = Axis("histories", 0, max(*spread.counts, 1) * 1.05, whole=True)
     chart = Chart(f"A histogram of {name}", Axis.around(name, spread.edges, margin=0.02), heights)
     chart.columns(spread.edges, spread.counts)
-    chart.upright(spread.mean.mean, "limit")
+    chart.upright(spread.mean.mean, "mean")
     return chart
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul.optimise.brief import Finding
 from overhaul.problem.goal import Goal
@@ -14,10 +15,13 @@ from overhaul.space import Array, Bits, Choice, Range
 from overhaul.study.expressions import Call, Constant, Name, Node, call, minus, names_in
 from overhaul.study.grammar import parse
 from overhaul.surrogate.saved.description import describe_surface
+from overhaul.surrogate.scales import SCALES
+from overhaul.surrogate.surface import Surface
 
 _MOST_ROWS, _FEWEST_ROWS = 5, 3
 _MOST_POINTS = 300
 _FAR_OFF = 0.1  # of the simulated value
+_NORMAL_PER_MEDIAN = 1.4826  # a normal law's standard deviation, over the median size of its values
 _WIDE = 50  # a range whose ends are this many times apart gets a log scale
 
 
@@ -52,7 +56,8 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
     return {
         "variables": variables,
         "surfaces": [
-            describe_surface(surface, space, {}) | {"name": name}
+            describe_surface(surface, space, {})
+            | {"name": name, "residuals": _residuals(surface, count, rows)}
             for name, surface in surfaces.items()
             if name in used
         ],
@@ -73,6 +78,18 @@ def profiler_data(goal: Goal, result: Result, finding: Finding) -> dict[str, Any
         "unshown": [limit.wording for limit in limits if limit.wording not in margins],
         "points": [[float(f"{x:.5g}") for x in row] for row in finding.matrix[rows].tolist()],
     }
+
+
+def _residuals(surface: Surface, count: int, rows: NDArray[np.intp]) -> list[float] | None:
+    """The sizes of its held-out errors at the points shown, on the response's scale."""
+    scale = SCALES[surface.regressor.response]
+    with np.errstate(all="ignore"):
+        sizes = np.abs(scale.forward(surface.held_out) - scale.forward(surface.observed))
+    if len(sizes) != count or not np.isfinite(sizes).all():
+        return None
+    # Near a few points that happen to fit well, the band is still that of the usual one.
+    usual = _NORMAL_PER_MEDIAN * np.median(sizes)
+    return [float(f"{max(size, usual):.3g}") for size in sizes[rows]]
 
 
 def _objectives(goal: Goal, finding: Finding) -> dict[str, Node]:
@@ -130,6 +147,7 @@ def _variable(goal: Goal, result: Result, finding: Finding, column: int) -> dict
         positions = sorted(set.intersection(*seen))
         values = [variable.decode(position) for position in positions]
         described |= {"choices": values, "labels": [printable(setting(x)) for x in values]}
+        described["positions"] = positions
         low, high, best = 0.0, len(values) - 1.0, positions.index(best) if best in positions else 0
     else:
         low = max(float(surface.low[column]) for surface in surfaces)

@@ -2,8 +2,8 @@
 
 import math
 
-from overhaul.report.figures import labelled, listed, percent, settings, with_interval
-from overhaul.report.tables import Rows, aligned, estimate_text
+from overhaul.report.figures import labelled, listed, percent, plural, settings, with_interval
+from overhaul.report.tables import Rows, aligned, difference_text, estimate_text
 from overhaul.results import Result
 from overhaul.results.baseline import Baseline
 
@@ -36,6 +36,14 @@ def broken_by(baseline: Baseline) -> list[str]:
     return [text for text, verdict in baseline.verdicts.items() if verdict == "violated"]
 
 
+def other_aims(result: Result) -> list[str]:
+    """A front's objectives beside the one that the saving is in: what an extra cost buys."""
+    if not (result.front and result.baseline):
+        return []
+    names = [aim.name for aim in result.front.objectives if aim.name != result.baseline.measure]
+    return [name for name in names if name in result.baseline.differences]
+
+
 def baseline_rows(result: Result) -> Rows:
     """Name, the optimum's value, the baseline's, and their paired difference."""
     assert result.baseline is not None
@@ -44,7 +52,7 @@ def baseline_rows(result: Result) -> Rows:
             labelled(name, result.units),
             estimate_text(result.optimum.measures[name]),
             estimate_text(result.baseline.measures[name]),
-            "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width),
+            difference_text(gap),
         ]
         for name, gap in result.baseline.differences.items()
         if name in result.optimum.measures and math.isfinite(gap.mean)
@@ -64,14 +72,18 @@ def saving_lines(result: Result) -> list[str]:
         return []
     name, standing = baseline.measure, standing_of(baseline)
     amount, share = _size_of_saving(baseline)
-    unit = result.units.get(name, "")
+    unit = plural(result.units.get(name, ""))
     word = {1: "better by", -1: "worse by", 0: "no clear gain:"}[standing]
     change = f"{word} {amount} {unit}".strip() + f" ({share})" * bool(share and standing)
     there = f"{estimate_text(baseline.measures[name])} {unit}".strip()
+    rows = [[name, f"{change}, from {there}"]]
+    for other in other_aims(result):
+        gap, before = baseline.differences[other], estimate_text(baseline.measures[other])
+        rows.append([other, f"changed by {difference_text(gap)}, from {before}"])
     against = baseline_name(baseline) + _baseline_settings(baseline, result.units)
     return [
         "",
         f"Against {against}, on {baseline.replications:,} paired replications:",
-        *aligned([[name, f"{change}, from {there}"]]),
+        *aligned(rows),
         *(f"  {text}: violated there" for text in broken_by(baseline)),
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
 from overhaul.model.measure import name_on_curve
-from overhaul.report.figures import figure, setting, settings, with_interval
+from overhaul.report.figures import figure, rough, setting, settings, with_interval
 from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
 Rows = list[list[str]]
@@ -17,6 +17,10 @@ def estimate_text(estimate: Estimate) -> str:
     is_upper = estimate.mean == estimate.low
     bound = figure(estimate.high if is_upper else estimate.low, estimate.se / 3)
     return f"< {bound} (upper bound)" if is_upper else f"> {bound} (lower bound)"
+
+
+def difference_text(gap: Estimate) -> str:
+    return "+" * (gap.mean > 0) + with_interval(gap.mean, gap.se, gap.half_width)
 
 
 def curve_rows(points: dict[float, Estimate]) -> Rows:
@@ -99,9 +103,7 @@ def tie_rows(result: Result) -> Rows:
     rows = []
     for tie in result.optimum.tied:
         own = {name: x for name, x in tie.point.items() if x != result.optimum.point[name]}
-        gap = tie.difference
-        text = with_interval(gap.mean, gap.se, gap.half_width)
-        rows.append([", ".join(settings(own, {})), "+" * (gap.mean > 0) + text])
+        rows.append([", ".join(settings(own, {})), difference_text(tie.difference)])
     return rows
 
 
@@ -117,7 +119,7 @@ def quality_of(equation: Equation) -> str:
     parts = [
         form,
         f"adjusted R² {equation.adjusted_r2:.4f}",
-        f"cross-validation error {equation.cross_validation_error:.2g}",
+        f"cross-validation error {rough(equation.cross_validation_error, 2)}",
     ]
     if equation.out_of_sample and equation.in_sample:
         for where, errors in (("in", equation.in_sample), ("out of", equation.out_of_sample)):

@@ -80,7 +80,9 @@ def _run(result: Result) -> Iterator[str]:
     yield ""
     rows = measure_rows(result, result._headline)
     if optimum.measures:
-        yield f"Confirmed on {optimum.replications:,} fresh replications, with 95% intervals:"
+        count = f"{optimum.replications:,}"
+        count = f"Confirmed on {count} fresh" if optimum.point else count
+        yield f"{count} replications, with 95% intervals:"
         yield from aligned([[*row[:3], row[3] and f"(predicted {row[3]})"] for row in rows])
     else:
         yield "Predicted from stored replications, not confirmed:"

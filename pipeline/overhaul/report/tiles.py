@@ -8,7 +8,7 @@ from overhaul.problem.goal import Goal
 from overhaul.report.figures import figure, listed, percent, plural, rough, with_interval
 from overhaul.report.formulas import Limit, in_measures, limits_of, readable
 from overhaul.report.meanings import SHARES, during, fixed_span, meaning_of, period
-from overhaul.report.saving import baseline_name, broken_by, standing_of
+from overhaul.report.saving import baseline_name, broken_by, other_aims, standing_of
 from overhaul.report.tables import estimate_text
 from overhaul.results import Result
 from overhaul.study.expressions import Constant, Name, evaluate, names_in
@@ -93,6 +93,9 @@ def _measure(goal: Goal, result: Result, name: str) -> Tile:
         notes.append(during(goal, result))
     if engine and engine.model.system.discount and name in _MONEY:
         notes.append("at present value")
+    if result.baseline and name in other_aims(result):
+        there = result.baseline.measures[name]
+        notes.append(f"{written(there.mean, there.se)} with {baseline_name(result.baseline)}")
     return Tile(label, value, unit, tuple(filter(None, notes)))
 
 
@@ -120,7 +123,7 @@ def _saving(goal: Goal, result: Result) -> Tile:
     if broken := [x for x in broken_by(baseline) if result.optimum.verdicts[x] == "met"]:
         wordings = [limit.wording for limit in limits_of(goal) if limit.text in broken]
         which = "the requirement" if len(baseline.verdicts) == 1 else listed(wordings, 3)
-        notes.append(f"{other} would break {which}")
+        notes.append(f"{other.capitalize()} would break {which}.")
     told = tuple(filter(None, notes))
     if not standing:
         return Tile(label, "None shown", "", told)
@@ -139,12 +142,12 @@ def _unit_of(goal: Goal, result: Result, name: str) -> str:
 
 
 def _is_money(goal: Goal, name: str) -> bool:
-    """As a yearly cost is, which an output makes of `cost_rate`."""
+    """As a yearly cost is, which an output makes of `cost_rate` and perhaps some variables."""
     text = goal.objective_text if name == "objective" else goal.problem.study.outputs.get(name)
     if not text or goal.sense != "minimise":
         return name in _MONEY
-    read = names_in(in_measures(goal, parse(str(text))))
-    return len(read) == 1 and set(read) <= set(_MONEY)
+    read = {*names_in(in_measures(goal, parse(str(text))))} - {*goal.problem.space.names}
+    return len(read) == 1 and read <= set(_MONEY)
 
 
 def _limit(goal: Goal, result: Result, limit: Limit) -> Tile:
@@ -152,17 +155,22 @@ def _limit(goal: Goal, result: Result, limit: Limit) -> Tile:
     verdict = optimum.verdicts[limit.text]
     values = optimum.predicted | {n: x.mean for n, x in optimum.measures.items()} | optimum.point
     wording, notes = limit.wording, []
-    in_percent = bool(goal.problem.engine) and isinstance(left, Name) and left.name in SHARES
-    if in_percent and isinstance(right, Constant):
-        bound = rough(100 * float(right.value), 10)
-        wording = f"{readable(left).capitalize()} {_RELATIONS[limit.relation]} {bound}%"
+    own = left.name if goal.problem.engine and isinstance(left, Name) else ""
+    in_percent = own in SHARES
+    if own in _LABELS and isinstance(right, Constant):
+        bound = rough((100 if in_percent else 1) * float(right.value), 10)
+        bound += "%" if in_percent else f" {_unit_of(goal, result, own)}".rstrip()
+        wording = f"{_LABELS[own]} {_RELATIONS[limit.relation]} {bound}"
+        if own not in ("cost_rate", "availability"):
+            wording += f" {during(goal, result)}"
     for side in (left, right):
         if isinstance(side, Name) and (x := optimum.measures.get(side.name)):
             text = estimate_text(x)
             if in_percent and isinstance(right, Constant) and not x.is_bound:
                 spread = f" ± {percent(x.half_width, x.se)}" * (0 < x.half_width < math.inf)
                 text = percent(x.mean, x.se) + spread
-            notes.append(f"{side.name} is {text}")
+            is_plain = isinstance(right, Constant)
+            notes.append(f"It is {text}" if is_plain else f"{side.name} is {text}")
         elif names_in(side) and values.keys() >= set(names_in(side)):
             about = "about" if optimum.measures else "predicted at"
             notes.append(f"{readable(side)} is {about} {rough(float(evaluate(side, values)), 5)}")

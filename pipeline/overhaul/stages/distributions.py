@@ -58,15 +58,22 @@ def _unit_of(values: Array) -> float:
 
 
 def _bins(values: Array) -> Array:
-    """A bin for each whole number, where there are few of them."""
+    """Whole values may all be multiples of a price. Each bin then spans as many of those."""
     if not len(values):
         return np.array([0.0, 1.0])
     if (unit := _unit_of(values)) > 1:
         largest = np.finfo(float).max / unit
         return np.unique(_bins(values / unit).clip(-largest, largest)) * unit
     low, high = values.min(), values.max()
-    if (values == np.rint(values)).all() and high - low < _MOST_BINS and abs(high) < 1e15:
-        return np.arange(low - 0.5, high + 1)
+    most = min(_MOST_BINS, math.isqrt(len(values)) + 1)
+    if (values == np.rint(values)).all() and max(-low, high) < 1e15:
+        if high - low < _MOST_BINS:
+            return np.arange(low - 0.5, high + 1)
+        step = float(np.gcd.reduce((values - low).astype(np.int64)))
+        places = (high - low) / step + 1
+        if places >= most:
+            width = math.ceil(places / most)
+            return low + step * (width * np.arange(math.ceil(places / width) + 1) - 0.5)
     if high - low <= 1e-12 * abs(high):
         return np.array([low, high]) + 1e-6 * abs(high) * np.array([-1, 1])
-    return np.linspace(low, high, min(_MOST_BINS, math.isqrt(len(values)) + 1) + 1)
+    return np.linspace(low, high, most + 1)

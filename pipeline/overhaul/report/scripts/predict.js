@@ -1,6 +1,7 @@
 // Predictions: the surfaces as docs/equations.md describes them, and formulas of their values.
 
 const Z95 = 1.96;
+const NEAR = 0.1; // of a slider's span
 const SCALES = {
   plain: [(x) => x, (x) => x],
   log: [Math.log, Math.exp],
@@ -27,7 +28,7 @@ const BASES = {
 };
 
 // The lower end of the band, the prediction, and the upper end.
-function predict(surface, values) {
+function predict(surface, values, error = surface.error.total ?? 0) {
   const z = surface.features.map((feature) => {
     const x = values.get(feature.variable);
     if ("equals" in feature) return Number(x === feature.equals);
@@ -37,7 +38,7 @@ function predict(surface, values) {
   const sum = surface.parts.reduce((x, p) => x + dot(p.coefficients, BASES[p.kind](p, z)), 0);
   const [least, most] = surface.limits;
   return [-Z95, 0, Z95].map((shift) => {
-    const value = SCALES[surface.response][1](sum + shift * (surface.error.total ?? 0));
+    const value = SCALES[surface.response][1](sum + shift * error);
     return Math.min(Math.max(value, least ?? -Infinity), most ?? Infinity);
   });
 }
@@ -75,17 +76,39 @@ function evaluate([head, ...rest], values) {
   return (OPERATIONS[head] ?? Math[head])(...rest.map((part) => evaluate(part, values)));
 }
 
+// A search crowds its points round the answer, where a surface then fits far better than at the
+// edges of its range. So each point's held-out error counts by how near it is to the row.
+function nearnessTo(data, row) {
+  const across = (v, x) => (v.log ? Math.log(x) / Math.log(v.high / v.low) : x / (v.high - v.low));
+  const open = data.variables.flatMap((v, i) => (v.open ? [[v, i]] : []));
+  const weights = data.points.map((point) => {
+    const gap = ([v, i]) =>
+      v.choices ? (point[i] === v.positions[row[i]] ? 0 : 0.5) : across(v, point[i]) - across(v, row[i]);
+    const square = open.reduce((sum, each) => sum + gap(each) ** 2, 0) / open.length;
+    return (square + NEAR ** 2) ** -(1.5 + open.length / 2);
+  });
+  const total = weights.reduce((a, b) => a + b);
+  return weights.map((weight) => weight / total);
+}
+
+function errorNear({ residuals, error }, weights) {
+  return residuals ? Math.hypot(Math.sqrt(dot(weights, residuals.map((x) => x * x))), error.simulation ?? 0) : undefined;
+}
+
 // All that is known at a row of positions, one for each variable.
 function situationAt(data, row) {
   const values = new Map(
     data.variables.map((v, i) => [v.name, v.digits ?? (v.choices ? v.choices[row[i]] : row[i])]),
   );
-  const bands = data.surfaces.map((surface) => [surface.name, predict(surface, values)]);
-  for (const [name, band] of bands) values.set(name, band[1]);
+  const place = new Map(values);
+  for (const surface of data.surfaces) values.set(surface.name, predict(surface, place)[1]);
+  let bands; // the contour plot needs none
   const value = (formula) => evaluate(formula, values);
 
   // Each surface is moved to its band's ends in turn, and the effects add in squares.
   function banded(formula) {
+    const weights = bands ? null : nearnessTo(data, row);
+    bands ??= data.surfaces.map((x) => [x.name, predict(x, place, errorNear(x, weights))]);
     const middle = value(formula);
     let [below, above] = [0, 0];
     for (const [name, band] of bands) {
