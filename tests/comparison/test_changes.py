@@ -26,6 +26,19 @@ def test_a_change_is_found_across_a_stretch_of_ties():
     assert changes(*rows) == [(("a", "b"), ("2", "3"), pytest.approx(2.25))]
 
 
+def test_no_break_even_is_given_where_one_option_imitates_the_other():
+    """They could part anywhere between 2 and 3, and a straight line would say 2.001."""
+    rows = [(1, "a", 1, 1.001), (2, "a", 2, 2.001), (3, "b", 3, 2)]
+    assert changes(*rows) == changes(*rows[1:]) == [(("a", "b"), ("2", "3"), None)]
+    rows = [(1, "a", 1, 2), (2, "b", 2.001, 2), (3, "b", 3.001, 3)]
+    assert changes(*rows) == [(("a", "b"), ("1", "2"), None)]
+
+
+def test_a_break_even_beside_a_case_is_given_where_the_lines_cross():
+    rows = [(1, "a", 1, 2), (2, "ab", 2, 2.001), (3, "b", 3, 2)]
+    assert changes(*rows) == [(("a", "b"), ("2", "3"), pytest.approx(2.001, abs=1e-5))]
+
+
 def test_noise_among_the_tied_is_no_change():
     assert changes((1, "ab", 1, 1.1), (2, "ba", 2.1, 2), (3, "ab", 3, 3.1)) == []
 

@@ -1,6 +1,5 @@
 """Where, along a swept circumstance, the best option becomes another."""
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from overhaul.results.comparison import Alternative, Case, Change
 
 Options = dict[str, Alternative]
+_FLAT = 0.05  # of the change in the gap over one step
 
 
 def changes_in(cases: Sequence[Case], ranking: Sequence[Alternative]) -> list[Change]:
@@ -34,23 +34,36 @@ def _along(key: str, line: list[Case], options: dict[str, Options]) -> Iterator[
             holding = still
             continue
         pair = holding[0], case.best[0]
-        yield _crossing(key, line[since : index + 1], pair, options)
+        yield _crossing(key, line, range(since, index), pair, options)
         holding, since = case.best, index
 
 
 def _crossing(
-    key: str, stretch: list[Case], pair: tuple[str, str], options: dict[str, Options]
+    key: str, line: list[Case], stretch: range, pair: tuple[str, str], options: dict[str, Options]
 ) -> Change:
+    """In the last step of the stretch over which the gap between the two changes its sign."""
+
     def gap(case: Case) -> float:
         old, new = (options[case.label][option] for option in pair)
         is_fair = "infeasible" not in (old.standing, new.standing)
         return old.value.mean - new.value.mean if is_fair else math.nan
 
-    for before, after in reversed(list(itertools.pairwise(stretch))):
-        first, second = gap(before), gap(after)
-        if first * second <= 0 and first != second:
-            low, high, at = before.settings[key], after.settings[key], None
-            if not isinstance(low, str) and not isinstance(high, str):
-                at = low + (high - low) * first / (first - second)
-            return Change(key=key, cases=(before.label, after.label), options=pair, at=at)
-    return Change(key=key, cases=(stretch[-2].label, stretch[-1].label), options=pair, at=None)
+    gaps = dict(enumerate(map(gap, line)))
+    crossed = [i for i in stretch if gaps[i] * gaps[i + 1] <= 0 and gaps[i] != gaps[i + 1]]
+    step = (crossed or stretch)[-1]
+    before, after = line[step : step + 2]
+    low, high, at = before.settings[key], after.settings[key], None
+    if crossed and not (isinstance(low, str) or isinstance(high, str) or _is_flat(gaps, step)):
+        at = low + (high - low) * gaps[step] / (gaps[step] - gaps[step + 1])
+    return Change(key=key, cases=(before.label, after.label), options=pair, at=at)
+
+
+def _is_flat(gaps: dict[int, float], step: int) -> bool:
+    """Whether the gap is next to nothing on one side of the step, as far as the sweep shows.
+
+    Then one option may be imitating the other, as a very long age does run to failure, and they
+    could part anywhere in the step.
+    """
+    small = _FLAT * abs(gaps[step] - gaps[step + 1])
+    sides = (step, step - 1), (step + 1, step + 2)
+    return any(not any(abs(gaps.get(i, 0)) > small for i in side) for side in sides)
