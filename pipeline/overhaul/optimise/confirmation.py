@@ -8,13 +8,12 @@ from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Estimate
 from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
-from overhaul.optimise.effort import Effort, replications_needed, sized
+from overhaul.optimise.effort import FEWEST_TO_PLAN_FROM, Effort, replications_needed, sized
 from overhaul.space import Point
 
 Verdict = Literal["met", "undecided", "violated"]
 _LABEL = "Confirming"
 _MOST_OVER_SEARCH = 10  # without a budget, confirmation may cost this many times the search
-_FEWEST_TO_PLAN_FROM = 100
 _SPARE = 1.3  # for the error of the variance that a number is planned from
 
 
@@ -43,10 +42,10 @@ def confirm(
         aim = most if effort.budget or needed <= most else min(search, most)
         return min(covering(_SPARE * min(needed, most)), within(aim))
 
-    batches = min(max(least_batches, covering(_FEWEST_TO_PLAN_FROM)), within(most))
+    batches = min(max(least_batches, covering(FEWEST_TO_PLAN_FROM)), within(most))
     if effort.budget and len(meter.rounds) + 1 >= most_rounds:
         batches = within(most)
-    elif (held := meter.batches_at(finding.point)) >= covering(_FEWEST_TO_PLAN_FROM):
+    elif (held := meter.batches_at(finding.point)) >= covering(FEWEST_TO_PLAN_FROM):
         # The search's own sample tells how many it takes, so that one round is enough as a rule.
         known = yield from meter.ask(_LABEL, points, held, names)
         if known.errors(names[0])[0] > 0:

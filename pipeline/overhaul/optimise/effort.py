@@ -13,6 +13,7 @@ from overhaul.optimise.asking import Asking, Meter, Observed
 from overhaul.space import Array, Point
 
 FEWEST = 2  # replications that give a standard error
+FEWEST_TO_PLAN_FROM = 100  # replications, whose variance tells how many more it takes
 _MOST_GROWTH = 30  # a small sample's variance is too rough to plan further ahead
 _SPARE = 1.1
 

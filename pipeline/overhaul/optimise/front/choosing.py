@@ -6,7 +6,7 @@ from overhaul.dataset.batches import covering, replications_in, within
 from overhaul.dataset.estimates import CONFIRMATION, Z95, Estimate
 from overhaul.optimise.asking import Asking, Meter, Observed
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
-from overhaul.optimise.effort import FEWEST, replications_needed, sized
+from overhaul.optimise.effort import FEWEST, FEWEST_TO_PLAN_FROM, replications_needed, sized
 from overhaul.optimise.fitting import prediction
 from overhaul.optimise.front.brief import Estimated, FrontBrief, FrontFinding
 from overhaul.optimise.front.dominance import from_ideal, spread_over
@@ -14,7 +14,6 @@ from overhaul.optimise.front.outlook import Outlook
 from overhaul.space import Point
 
 _LABEL = "Confirming the front"
-_FEWEST_TO_PLAN_FROM = 100
 
 
 def confirmed(
@@ -72,7 +71,7 @@ def _confirm(
     share = meter.left / len(points) if effort.budget else meter.spent / len(points)
     most = min(within(share), within(effort.most))
     most = most if effort.budget else max(most, least_batches)
-    batches = min(max(least_batches, covering(_FEWEST_TO_PLAN_FROM)), most)
+    batches = min(max(least_batches, covering(FEWEST_TO_PLAN_FROM)), most)
     if effort.precision:
         guess = replications_in(batches)
         batches, _ = yield from sized(

@@ -12,6 +12,7 @@ from overhaul.optimise.front.brief import Estimated
 from overhaul.optimise.front.dominance import BACK_OFF, front_of, spreads
 from overhaul.optimise.front.outlook import Outlook, as_simulated, table
 from overhaul.optimise.genetic import MixedMutation
+from overhaul.optimise.windows import clipped
 from overhaul.space import Array, Choice, Point, Range, Space
 
 _POPULATION = 100
@@ -24,7 +25,7 @@ def evolve(outlook: Outlook, earlier: list[Point], generations: int) -> Estimate
     """The front of the surfaces, at rounded points. `earlier` ones join the founders."""
     domain, space = outlook.domain, outlook.brief.usual.space
     rng = np.random.default_rng(outlook.brief.usual.seed)
-    known = _clipped(domain, np.vstack([outlook.matrix[:_FOUNDERS], domain.encode(earlier)]))
+    known = clipped(domain, np.vstack([outlook.matrix[:_FOUNDERS], domain.encode(earlier)]))
     random = rng.uniform(-_OVERHANG, 1 + _OVERHANG, (_FOUNDERS, len(domain.variables)))
     discrete = [i for i, v in enumerate(domain.variables) if isinstance(v, Choice) or v.integer]
     algorithm = NSGA2(
@@ -36,7 +37,7 @@ def evolve(outlook: Outlook, earlier: list[Point], generations: int) -> Estimate
     seed = int(rng.integers(2**32))
     result = minimize(_Problem(outlook), algorithm, ("n_gen", generations), seed=seed)
     rows = np.vstack([_rows(domain, result.pop.get("X")), known])
-    rows = np.unique(_clipped(domain, space.rounded(rows)), axis=0)
+    rows = np.unique(clipped(domain, space.rounded(rows)), axis=0)
     with np.errstate(all="ignore"):
         losses, margins, doubts = outlook.predict(rows)
         is_known = np.isfinite(np.hstack([losses, margins])).all(axis=1) & domain.allows(rows)
@@ -74,9 +75,4 @@ class _Problem(Problem):
 def _rows(domain: Space, unit: Array) -> Array:
     rows = domain.from_unit(unit.clip(0, 1))
     whole = [isinstance(variable, Range) and variable.integer for variable in domain.variables]
-    return _clipped(domain, np.where(whole, np.rint(rows), rows))
-
-
-def _clipped(domain: Space, rows: Array) -> Array:
-    bounds = [(v.low, v.high) if isinstance(v, Range) else (0, np.inf) for v in domain.variables]
-    return np.asarray(rows.clip(*np.array(bounds, dtype=float).T))
+    return clipped(domain, np.where(whole, np.rint(rows), rows))
