@@ -5,7 +5,9 @@ import pytest
 import overhaul
 from known_optima import KNOWN, searched, study_of
 from overhaul import StudyError
+from overhaul.optimise.asking import Meter
 from overhaul.report.terminal import summary
+from small_systems import part, weibull
 
 RENEWAL = KNOWN["renewal"]
 
@@ -85,3 +87,50 @@ def test_the_settings_as_good_stop_at_a_constraint():
     finding, _ = searched(study_of("renewal", objective=objective))
     good = finding.as_good["T"]
     assert 100.2 < good.low <= finding.point["T"] <= good.high < 104
+
+
+def test_searched_points_keep_the_order_of_the_variables():
+    meter = Meter(None)
+    next(meter.ask("Simulating", [{"belt": 1, "bearing": 2}], 3, ()))
+    assert [list(point) for point in meter.searched(1)] == [["belt", "bearing"]]
+
+
+def stocked(point, replications, rng):
+    demand = rng.poisson(0.4 * (point["days"] + 10), replications)
+    short = (demand - point["stock"]).clip(0)
+    cost = 3 * point["stock"] + 400 / point["days"] + 25 * short
+    return {"cost": cost, "fill": 1 - short / demand.clip(1)}
+
+
+def test_no_tie_contradicts_the_settings_as_good():
+    """The check's small sample cannot tell the stocks beside the answer from it."""
+    study = {
+        "variables": {
+            "stock": {"low": 2, "high": 40, "integer": True},
+            "days": {"low": 2, "high": 60},
+        },
+        "simulator": {"function": stocked},
+        "objective": {"minimise": "cost", "subject_to": "fill >= 0.98"},
+        "simulation": {"replications": 200},
+        "cluster": "serial",
+    }
+    finding, _ = searched(study)
+    good = finding.as_good["stock"]
+    alike = [p["stock"] for p, _ in finding.tied if p["days"] == finding.point["days"]]
+    assert all(good.low <= stock <= good.high for stock in alike)
+
+
+@pytest.mark.parametrize(("high", "warnings"), [(0.9, 1), (1, 0)])
+def test_nothing_better_is_promised_past_the_last_value_that_the_model_takes(
+    high, warnings, tmp_path
+):
+    repair = {"effect": {"perfect": "p"}, "cost": 1}
+    study = {
+        "variables": {"p": {"low": 0.5, "high": high}},
+        "system": {"components": {"a": part(weibull(10, 3), corrective=repair)}},
+        "simulation": {"horizon": 100, "replications": 200},
+        "cluster": "serial",
+    }
+    result = overhaul.run(study, ["optimiser=single_round"], out=tmp_path)
+    assert result.optimum.on_bound == {"p": "high"}
+    assert sum("may lie beyond" in text for text in result.warnings) == warnings

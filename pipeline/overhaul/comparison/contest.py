@@ -8,12 +8,13 @@ import numpy as np
 
 from overhaul.comparison.lineup import Contender, blaming
 from overhaul.dataset.batches import covering, replications_in, within
-from overhaul.dataset.estimates import CONFIRMATION, Estimate
+from overhaul.dataset.estimates import CONFIRMATION
 from overhaul.optimise.brief import Finding
 from overhaul.optimise.ranking import LEVEL, Pairs, Place, places
 from overhaul.results import Result
 from overhaul.results.comparison import Alternative, Standing
 from overhaul.space import Array
+from overhaul.stages.findings import signed
 from overhaul.stages.running import Run
 from overhaul.stages.sampling import Sampler
 
@@ -88,7 +89,7 @@ def contest(rivals: list[Rival], case: str) -> tuple[list[Alternative], list[str
             rank=place.rank,
             standing=_standing(place, place is ranked[0], bool(is_feasible[place.row])),
             value=results[place.row].optimum.measures[str(goal.objective_name)],
-            difference=_signed(place.difference, goal.sense),
+            difference=signed(place.difference, goal.sense),
             p_value=place.p_value,
             tied_with=[rivals[row].contender.label for row in place.tied_with],
             result=results[place.row],
@@ -132,12 +133,6 @@ def _standing(place: Place, is_first: bool, is_feasible: bool) -> Standing:
     if is_first:
         return "best"
     return "tied" if place.p_value > LEVEL else "worse"
-
-
-def _signed(loss: Estimate, sense: str) -> Estimate:
-    if sense == "minimise":
-        return loss
-    return Estimate(0.0 - loss.mean, loss.se, 0.0 - loss.high, 0.0 - loss.low)
 
 
 def _warnings(ranking: list[Alternative], rivals: list[Rival]) -> list[str]:

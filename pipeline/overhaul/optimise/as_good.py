@@ -46,6 +46,17 @@ def as_good_as(belief: "Belief", point: Point) -> dict[str, AsGood]:
     return found
 
 
+def rules_out(found: dict[str, AsGood], point: Point, rival: Point) -> bool:
+    """The ranges rest on every round, so they outweigh a tie in one small sample."""
+    changed = [name for name in point if rival[name] != point[name]]
+    if len(changed) != 1 or changed[0] not in found:
+        return False
+    good, value = found[changed[0]], rival[changed[0]]
+    if good.low is None or good.high is None:
+        return value not in (good.choices or ())
+    return not good.low <= float(value) <= good.high
+
+
 def among_ties(space: Space, point: Point, tied: list[Point]) -> dict[str, AsGood]:
     """From the simulated points that differ from the answer in one variable, and tie with it."""
     found, plain = {}, point

@@ -107,6 +107,7 @@ class Meter:
         self.rounds: list[dict[str, Any]] = []
         """An entry for each request that has to wait for simulation, unless it is stored."""
         self._batches: dict[tuple[Key, int], int] = {}
+        self._points: dict[Key, Point] = {}  # a key has lost the order of the variables
 
     @property
     def left(self) -> float:
@@ -134,7 +135,8 @@ class Meter:
             self._enter(label, new, batches, stream)
         self.spent += self.cost(new, batches, stream)
         assert self.left >= 0, "the search asked for more than its budget"
-        for key in map(key_of, points):
+        for point in points:
+            self._points.setdefault(key := key_of(point), point)
             self._batches[key, stream] = max(self._batches.get((key, stream), 0), batches)
         return (yield Request(label, points, batches, names, stream, singly))
 
@@ -149,7 +151,8 @@ class Meter:
     def searched(self, batches: int) -> list[Point]:
         """The points that have at least this many batches."""
         series = self._batches.items()
-        return [dict(key) for (key, stream), held in series if stream == SEARCH and held >= batches]
+        keys = (key for (key, stream), held in series if stream == SEARCH and held >= batches)
+        return [self._points[key] for key in keys]
 
     def _enter(self, label: str, points: list[Point], batches: int, stream: int) -> None:
         is_confirming = stream == CONFIRMATION

@@ -6,7 +6,7 @@ import numpy as np
 
 from overhaul.dataset.estimates import CONFIRMATION
 from overhaul.optimise import equations
-from overhaul.optimise.as_good import as_good_as
+from overhaul.optimise.as_good import as_good_as, rules_out
 from overhaul.optimise.asking import Asking, Meter
 from overhaul.optimise.brief import Brief, Finding
 from overhaul.optimise.confirmation import confirm, measure
@@ -49,7 +49,8 @@ def _in_rounds(brief: Brief, meter: Meter, with_equations: bool) -> Asking[Findi
     if with_equations and (fit is None or np.isnan(fit.at(fit.objective, point))):
         fit = yield from equations.fit_around(steering, point)
     finding = fit.finding(point) if fit else Finding(point)
-    finding.tied, finding.as_good = settler.tied, as_good_as(steering.belief, point)
+    finding.as_good = as_good_as(steering.belief, point)
+    finding.tied = [tie for tie in settler.tied if not rules_out(finding.as_good, point, tie[0])]
     finding.warnings += rounds.warnings
     steering.report_extension(brief.space, finding)
     if settler.overruled:

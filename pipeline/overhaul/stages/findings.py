@@ -11,16 +11,18 @@ import numpy as np
 from overhaul import limits
 from overhaul.dataset.batches import replications_in
 from overhaul.dataset.estimates import Z95, Estimate, with_unseen
+from overhaul.errors import StudyError
 from overhaul.optimise.asking import Observed
 from overhaul.optimise.brief import Finding, Target
 from overhaul.optimise.confirmation import Verdict, verdict_on, worst_of
 from overhaul.problem.extension import advice_on_bound
 from overhaul.problem.goal import Goal
+from overhaul.problem.problem import Problem
 from overhaul.results import Distribution, Equation, Optimum, Tie
 from overhaul.space import Point, Range, Space
 from overhaul.stages.distributions import per_history_of
 
-_AT_BOUND = 0.002  # of the range
+_AT_BOUND, _JUST_PAST = 0.002, 1e-6  # of the range
 
 
 def units_of(goal: Goal) -> dict[str, str]:
@@ -122,13 +124,16 @@ def optimum_of(
         on_bound={} if is_loop else _on_bound(finding.space or goal.problem.space, finding.point),
         as_good=finding.as_good,
         tied=[
-            Tie(point=point, difference=_signed(loss, goal.sense)) for point, loss in finding.tied
+            Tie(point=point, difference=signed(loss, goal.sense)) for point, loss in finding.tied
         ],
     )
 
 
-def _signed(loss: Estimate, sense: str) -> Estimate:
-    return loss if sense == "minimise" else Estimate(-loss.mean, loss.se, -loss.high, -loss.low)
+def signed(loss: Estimate, sense: str) -> Estimate:
+    """A difference of losses, as one of the objective. Subtracting makes no negative zero."""
+    if sense == "minimise":
+        return loss
+    return Estimate(0.0 - loss.mean, loss.se, 0.0 - loss.high, 0.0 - loss.low)
 
 
 def optimum_warnings(goal: Goal, optimum: Optimum, finding: Finding) -> list[str]:
@@ -136,6 +141,7 @@ def optimum_warnings(goal: Goal, optimum: Optimum, finding: Finding) -> list[str
         f"{name} = {optimum.point[name]:g} is on its {'lower' if end == 'low' else 'upper'} bound; "
         f"a better value may lie beyond it{advice_on_bound(goal.problem, name, end)}"
         for name, end in optimum.on_bound.items()
+        if goes_on(goal.problem, finding.space or goal.problem.space, optimum.point, name, end)
     ]
     warnings += _on_edge_of_data(goal.problem.space, optimum, finding)
     for text, verdict in optimum.verdicts.items():
@@ -145,6 +151,21 @@ def optimum_warnings(goal: Goal, optimum: Optimum, finding: Finding) -> list[str
             nearest = "; this is the nearest point found" * (goal.problem.space.size > 1)
             warnings.append(f"{text} is violated{nearest}")
     return warnings + measure_warnings(optimum.measures, optimum.replications)
+
+
+def goes_on(problem: Problem, space: Space, point: Point, name: str, end: str) -> bool:
+    """Whether the model takes a value just past that bound. A chance, say, ends at 1."""
+    variable = space.variables[space.names.index(name)]
+    assert isinstance(variable, Range)
+    step = 1 if variable.integer else _JUST_PAST * (variable.high - variable.low)
+    if end == "low" and variable.low > 0 and not variable.integer:
+        step = min(step, variable.low / 2)
+    past = variable.low - step if end == "low" else variable.high + step
+    try:
+        problem.check_points([point | {name: variable.decode(past)}])
+    except StudyError:
+        return False
+    return True
 
 
 def equations_of(space: Space, finding: Finding) -> dict[str, Equation]:

@@ -64,12 +64,14 @@ def _warnings(goal: Goal, front: Front, optimum: Optimum) -> list[str]:
     if len(front.points) == 1:
         is_feasible = front.chosen[0].constraints != "violated"
         return ["the front is one point: the objectives showed no trade-off"] * is_feasible
+    problem, space = goal.problem, goal.problem.space
     bounds = [
         f"{v.name} = {bound:g}"
-        for v in goal.problem.space.variables
+        for v in space.variables
         if isinstance(v, Range) and v.levels > 1 and v.name not in optimum.on_bound
-        for bound in (v.low, v.high)
+        for end, bound in (("low", v.low), ("high", v.high))
         if any(known.point[v.name] == bound for known in front.points)
+        if findings.goes_on(problem, space, optimum.point, v.name, end)
     ]
     warnings = [f"the front may go on past the bounds at {', '.join(bounds)}"] if bounds else []
     if violated := sum(chosen.constraints == "violated" for chosen in front.chosen):
