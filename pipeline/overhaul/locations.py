@@ -7,7 +7,7 @@ credentials move into its storage options, so the path itself is safe to print.
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 from urllib.parse import unquote
@@ -44,7 +44,16 @@ def located(place: Place, key: str = "--out") -> Path:
         return _remote(scheme.lower(), login[:-1], address, query, key)
     if squeezed := re.match(r"(s3a?|gc?s|az|abfss?|s?ftp|ssh|hdfs|memory):/", text):
         raise StudyError(f"a URL starts with {squeezed[1]}:// and is text, not a pathlib.Path", key)
+    with suppress(RuntimeError):  # no such user: it is a name like any other
+        return Path(text).expanduser().absolute()
     return Path(text).absolute()
+
+
+def entries_of(folder: Path) -> list[Path]:
+    """In order of name. A remote `glob` would take the folder's own name for a pattern."""
+    with reaching(folder), suppress(FileNotFoundError, NotADirectoryError):
+        return sorted(folder.iterdir())
+    return []
 
 
 def is_url(text: str) -> bool:
@@ -107,6 +116,7 @@ def _remote(scheme: str, login: str, address: str, query: str, key: str) -> Path
         options |= zip(names, map(unquote, login.split(":", 1)), strict=False)
     for name, _, value in (pair.partition("=") for pair in query.split("&") if pair):
         options[name] = {"true": True, "false": False}.get(value.lower(), unquote(value))
+    address = re.sub("/{2,}", "/", address)  # as when a prefix that ends in one is joined to a name
     if not address.strip("/"):
         raise StudyError(f"{scheme}:// names no bucket or folder", key)
     try:

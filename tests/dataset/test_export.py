@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import overhaul
 from dataset.small_store import A, B, filled, writer
+from execute.small_studies import SERIAL, engine_study
 from overhaul.commands import app
 from overhaul.dataset.store import DamagedDatasetError, Store
 from overhaul.errors import StudyError
@@ -115,3 +116,21 @@ def test_natural_spellings(study, copied, monkeypatch):
     ):
         done = CliRunner().invoke(app, ["export", *map(str, words)])
         assert done.exit_code == 2 and message in done.stderr
+
+
+def test_a_study_is_exported_at_its_own_prices(tmp_path):
+    def excess(price, /, *overrides, **at):
+        """Of the cost over what the counts come to at that price."""
+        exported = overhaul.export(engine_study(), None, overrides, at={"T": 50} | at, out=tmp_path)
+        rows = pd.read_csv(exported.path)
+        due = price * rows["pump.corrective"] + 100 * rows["pump.preventive"]
+        return rows.cost - due, rows, exported.warnings
+
+    overhaul.run(engine_study(), SERIAL, at={"T": 50}, out=tmp_path)
+    gap, _, warnings = excess(1000)
+    assert gap[0] == pytest.approx(0, abs=1e-6) and not warnings
+    gap, _, warnings = excess(300, price=300)
+    assert gap[0] == pytest.approx(0, abs=1e-6) and "other prices" in warnings[0]
+    gap, rows, _ = excess(np.array([300, 1000]), "parameters.price=300,1000")
+    assert rows.label.tolist() == ["parameters.price=300", "parameters.price=1000"]
+    assert_allclose(gap, 0, atol=1e-6)

@@ -1,5 +1,6 @@
 """Datasets that earlier releases stored. They are never made anew: every release must open them."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from numpy.testing import assert_allclose
 
 import overhaul
 from dataset.small_store import A, B, files, publish, reader, writer
+from overhaul.dataset.naming import fingerprint
 from overhaul.dataset.store import Store, open_dataset
+from overhaul.problem.problem import reading
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -76,3 +79,26 @@ def test_stored_formulas_mean_what_they_did_and_a_writer_changes_nothing(tmp_pat
     with Store.open(path, Store.reading(path).layout, write=True) as store:
         assert not store.repairs.warnings
     assert files(path) == whole
+
+
+def test_a_released_run_with_a_scenario_curves_and_histories_merges_and_grows(tmp_path):
+    study, out = unpacked("version-1-released", tmp_path) / "valve.yaml", tmp_path / "results"
+    [path] = out.glob("*.zarr")
+    data, _ = opened_every_way(path, tmp_path)
+    copy = overhaul.merge(out, out=tmp_path / "copy")
+    assert not copy.warnings
+    assert_allclose(copy.dataset.estimate.sel(measure=data.measure), data.estimate, 1e-9)
+    result = overhaul.run(study, ["cluster=serial", "simulation.replications=20"], out=out)
+    assert result.dataset_path == path and result.replications.reused >= 124
+    grown = result.dataset.history_value
+    assert len(grown) > data.sizes["history"]
+    assert_allclose(grown[: data.sizes["history"]], data.history_value, 0)
+
+
+def test_released_studies_keep_their_names_and_find_their_datasets():
+    released = json.loads(Path(__file__).with_name("released-studies.json").read_text())
+    for name, (its_fingerprint, names) in released.items():
+        with reading(name, [], None) as problem:
+            assert fingerprint(problem.physics) == its_fingerprint, name
+            now = {*problem.content.get("parameters", ()), *problem.space.names}
+            assert now >= set(names.split()), name

@@ -121,6 +121,18 @@ def test_a_lock_from_elsewhere_can_be_cleared_and_its_holder_then_stops(remote):
     assert reader(remote).batches(A, 1, 0) == 1
 
 
+def test_the_lock_of_a_run_that_made_no_dataset_is_found_from_its_folder(remote):
+    lock_as(remote, host="elsewhere")
+    assert overhaul.unlock(str(remote.parent)).cleared == [remote]
+
+
+def test_a_remote_name_is_no_pattern(bucket):
+    odd, plain = (folder_at(filled(located(f"s3://{bucket}//{x}/d.zarr"))) for x in ("[a]", "a"))
+    assert [each.path for each in overhaul.status(f"s3://{bucket}/[a]").datasets] == [odd.path]
+    odd.remove("cell_sum/c")
+    assert not odd.read("cell_sum/c/0/0") and plain.read("cell_sum/c/0/0")
+
+
 def test_a_remote_folder_has_the_files_and_the_digest_of_a_local_one(remote, tmp_path):
     there, here = folder_at(filled(remote)), folder_at(filled(tmp_path / "d.zarr"))
     there.write("cell_sum/c/0/0.partial", b"")

@@ -10,6 +10,7 @@ from dataset.small_study import run
 from overhaul.commands import app
 from overhaul.dataset import presence
 from overhaul.dataset.store import Store
+from overhaul.keeping.labels import labels_of
 from overhaul.report.terminal import summary
 
 
@@ -100,3 +101,33 @@ def test_a_variable_made_real_or_integer_keeps_its_dataset(study, finished, copi
     again = run(study, copied.parent)
     assert again.replications.new == 0 and again.optimum == finished.optimum
     assert type(overhaul.optimise(study, out=copied.parent).optimum.point["x"]) is int
+
+
+def test_families_are_told_apart_by_name():
+    def run_of(family, trigger):
+        rules = {"planned": {"when": {trigger: "T"}}}
+        return {"study": {"name": "pump", "policy": {"family": family, "rules": rules}}}
+
+    not_started = {}
+    labels = labels_of([run_of("age", "age"), not_started, run_of("block", "every")])
+    assert labels == ["policy=age", "", "policy=block"]
+
+
+def test_a_dataset_that_a_live_comparison_will_return_to_is_not_stopped(tmp_path):
+    writer(tmp_path / "a.zarr").close()
+    with writer(tmp_path / "b.zarr"):
+        assert [each.state for each in overhaul.status(tmp_path).datasets] == ["running"] * 2
+    assert overhaul.status(tmp_path).state == "stopped"
+
+
+def test_a_folder_may_be_named_like_a_dataset_and_a_dataset_stands_for_its_folder(
+    study, copied, monkeypatch
+):
+    monkeypatch.setenv("HOME", str(home := copied.parents[1]))
+    dataset = copied.parent.rename(home / "night.zarr") / copied.name
+    assert overhaul.status(home).datasets[0].path == dataset
+    assert overhaul.export("~/night.zarr").path == dataset.with_name("results.csv")
+    again = run(study, dataset)
+    assert (again.dataset_path, again.replications.new) == (dataset, 0)
+    with pytest.raises(overhaul.StudyError, match="is a dataset, and not this model's"):
+        run(study, dataset, "+parameters.k=1")

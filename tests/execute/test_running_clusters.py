@@ -10,6 +10,7 @@ from dataset.small_store import files
 from execute.small_studies import SERIAL, engine_study, function_study
 from overhaul import OverhaulError, StudyError
 from overhaul.execute import stamps, worker_side
+from overhaul.execute.clusters.running import Borrowed
 
 LOOPBACK = "127.0.0.1:0"
 
@@ -91,6 +92,23 @@ def test_another_numpy_on_a_worker_is_a_warning(running, tmp_path, monkeypatch):
     monkeypatch.setattr(worker_side, "answer", with_old_numpy)
     result = overhaul.evaluate(function_study(tmp_path), at={"x": 1}, client=running)
     assert result.warnings == [f"a worker has numpy 1.0 (here {ours[1]}); last digits may differ"]
+
+
+def test_a_run_is_seen_and_holds_its_lock_while_its_first_call_waits(
+    running, tmp_path, monkeypatch
+):
+    study, out = function_study(tmp_path), tmp_path / "out"
+
+    def while_waiting(*_):
+        assert overhaul.status(out).state == overhaul.status(study, out=out).state == "running"
+        with pytest.raises(StudyError, match="another run is writing"):
+            overhaul.run(study, out=out, client=running)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Borrowed, "tend", while_waiting)
+    with pytest.raises(KeyboardInterrupt):
+        overhaul.run(study, out=out, client=running)
+    assert overhaul.status(study, out=out).state == "not started"
 
 
 def test_only_a_client_is_taken_for_one(tmp_path):

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul.locations import reaching
+from overhaul.locations import entries_of, reaching
 
 ROOT_DOCUMENT = "zarr.json"
 RESERVED_NAMES = frozenset(
@@ -39,6 +39,16 @@ def dataset_path(out: Path, physics: Mapping[str, Any]) -> Path:
         return path
     twins = (other for other, stored in _neighbours(out) if not differences(stored, physics))
     return next(twins, path)
+
+
+def is_dataset(path: Path) -> bool:
+    """Even a damaged one. A folder of results may have a name that ends in .zarr too."""
+    with reaching(path):
+        return (path / ROOT_DOCUMENT).exists() or (path / "cell_sum").exists()
+
+
+def datasets_in(folder: Path) -> list[Path]:
+    return [path for path in entries_of(folder) if path.name.endswith(".zarr") and is_dataset(path)]
 
 
 def changed_keys(out: Path, physics: Mapping[str, Any]) -> list[str] | None:
@@ -105,8 +115,8 @@ def _exists(path: Path) -> bool:
 def _neighbours(out: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
     """The datasets in a folder that can be read, each with its physics."""
     datasets = []
-    with suppress(OSError), reaching(out):
-        datasets = sorted(out.glob("*.zarr"))
+    with suppress(OSError):
+        datasets = datasets_in(out)
     for dataset in datasets:
         physics = None
         with suppress(OSError, ValueError, KeyError, TypeError), reaching(dataset):

@@ -9,7 +9,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -129,6 +129,16 @@ def showing_life(folder: Folder, watch: Watch) -> Iterator[None]:
         if is_own and (has_finished or not show(has_ended=True)):
             with suppress(OSError), reaching(file):
                 file.unlink()
+
+
+@contextmanager
+def reserving(folder: Folder, watch: Watch) -> Iterator[None]:
+    """Be the writer, and show it, of a dataset that cannot be made yet."""
+    with ExitStack() as held:
+        with folder.explaining("write", StudyError):
+            held.enter_context(folder.locked())
+        held.enter_context(showing_life(folder, watch))
+        yield
 
 
 def _container() -> int:

@@ -61,7 +61,8 @@ class RemoteFolder(Folder):
 
     def remove(self, key: str) -> None:
         with suppress(FileNotFoundError), reaching(self.path):
-            self._fs.rm(self._fs.find(_key(self.path / key)) or _key(self.path / key))
+            files = self._fs.find(_key(self.path / key))
+            self._each(self._fs.rm_file, files)  # `rm` would take their names for patterns
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.dataset.folder import folder_at
+from overhaul.dataset.naming import is_dataset
 from overhaul.errors import OverhaulError, StudyError, unknown
 from overhaul.keeping.formats import WRITERS
 from overhaul.keeping.locating import Target, absence_of, find
@@ -51,7 +52,7 @@ def export(
     if not sources:
         raise StudyError(f"{warnings[0]}; use 'run' first")
     path = path or sources[0].path.with_name(f"results.{'nc' if kind == 'netcdf' else kind}")
-    if any(parent.name.endswith(".zarr") for parent in path.parents):
+    if any(parent.name.endswith(".zarr") and _is_dataset(parent) for parent in path.parents):
         raise StudyError("lies inside a dataset; write it elsewhere", file=str(path))
     sheet = sheet_of(sources, warnings)
     content = WRITERS[kind](sheet)
@@ -66,9 +67,14 @@ def export(
         points=len(sheet.table.replications),
         variables=sheet.variables,
         measures=list(sheet.table.measures),
-        datasets=[found.path for found in sources],
-        warnings=warnings,
+        datasets=list(dict.fromkeys(found.path for found in sources)),
+        warnings=list(dict.fromkeys(warnings)),
     )
+
+
+def _is_dataset(path: Path) -> bool:
+    with folder_at(path).explaining("read", StudyError):
+        return is_dataset(path)
 
 
 def _format_of(path: Path | None, asked: str | None) -> str:

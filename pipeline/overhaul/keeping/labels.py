@@ -6,20 +6,25 @@ from typing import Any
 from overhaul.dataset.naming import differences
 
 _MOST_KEYS = 3
+_OF_A_FAMILY = ("policy", "variables")
 _LONGEST_VALUE = 60
 
 
 def labels_of(attributes: Sequence[Mapping[str, Any]]) -> list[str]:
     """Empty where their studies are alike, or too unlike for a few keys to say how."""
-    recipes = [settings_of(attrs) for attrs in attributes]
-    if len({recipe.get("name") for recipe in recipes}) > 1:
-        return [""] * len(recipes)
+    recipes = [settings_of(attrs) for attrs in attributes if "study" in attrs]
+    if len({recipe.get("name") for recipe in recipes}) != 1:
+        return [""] * len(attributes)
     keys = list({key: 0 for other in recipes[1:] for key in differences(recipes[0], other)})
-    if any(key.startswith("policy") for key in keys):
+    if "policy.family" in keys:  # its rules and variables come with it
+        keys = ["policy.family", *(key for key in keys if not key.startswith(_OF_A_FAMILY))]
+    elif len(keys) > _MOST_KEYS and any(key.startswith("policy") for key in keys):
         keys = ["policy.rules"]
     return [
-        ", ".join(f"{key}={_shown(recipe, key)}" for key in keys) * (len(keys) <= _MOST_KEYS)
-        for recipe in recipes
+        ", ".join(f"{key.removesuffix('.family')}={_shown(recipe, key)}" for key in keys)
+        * (len(keys) <= _MOST_KEYS and "study" in attrs)
+        for attrs in attributes
+        for recipe in [settings_of(attrs)]
     ]
 
 

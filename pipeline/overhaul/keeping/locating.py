@@ -1,20 +1,25 @@
 """From what a user points at, be it a study, a folder or a dataset, to the datasets meant."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from overhaul.dataset.naming import ROOT_DOCUMENT, dataset_path
+from overhaul.dataset.naming import dataset_path, datasets_in, is_dataset
 from overhaul.errors import StudyError
-from overhaul.locations import Place, is_remote, is_url, located, reaching
+from overhaul.locations import Place, entries_of, is_remote, is_url, located, reaching
 
 if TYPE_CHECKING:
     from overhaul.problem.problem import Problem
 
 Target = Place | Mapping[str, Any] | None
+Awaited = Callable[[Path], bool]
+"""Whether to count a dataset that has a lock, though it may not exist yet."""
 _DEFAULT_FOLDER = "results"
+_LOCK = re.compile(r"\.(.+\.zarr)\.lock")
 
 
 @dataclass(frozen=True)
@@ -22,14 +27,18 @@ class Found:
     path: Path
     """Of a dataset. A study's may not exist yet."""
     label: str = ""
-    """Of its alternatives, where the study is swept."""
+    """Of its alternative, where the study is swept."""
     problem: "Problem | None" = None
 
 
 def find(
-    target: Target, overrides: Sequence[str], at: Mapping[str, Any] | None, out: Place | None
+    target: Target,
+    overrides: Sequence[str],
+    at: Mapping[str, Any] | None,
+    out: Place | None,
+    awaited: Awaited | None = None,
 ) -> list[Found]:
-    """One or more."""
+    """One or more. The alternatives of a swept study may share a dataset."""
     if not isinstance(target, str | os.PathLike | Mapping | None) and not is_remote(target):
         raise StudyError(f"expected a study, a folder or a dataset; got {type(target).__name__}")
     if target is not None and _is_study(target, has_more=bool(out or overrides or at)):
@@ -41,24 +50,42 @@ def find(
         raise StudyError("goes with a study; the folder or dataset is named already", "--out")
     assert not isinstance(target, Mapping)
     place = located(target or out or _DEFAULT_FOLDER, "--out" * (target is None))
-    return [Found(path) for path in datasets_at(place)]
+    return [Found(path) for path in datasets_at(place, awaited=awaited)]
 
 
-def datasets_at(place: Path, *, may_be_empty: bool = False) -> list[Path]:
+def datasets_at(
+    place: Path, *, may_be_empty: bool = False, awaited: Awaited | None = None
+) -> list[Path]:
     """A dataset itself, or those in a folder, or failing that those in its folders."""
+
+    def within(folder: Path) -> list[Path]:
+        names = (_LOCK.fullmatch(entry.name) for entry in entries_of(folder)) if awaited else ()
+        locked = [folder / name[1] for name in names if name]
+        return sorted({*datasets_in(folder), *filter(awaited, locked)})
+
     try:
         with reaching(place):
-            if (place / ROOT_DOCUMENT).exists() or (place / "cell_sum").exists():
+            if is_dataset(place) or (awaited and place.name.endswith(".zarr") and awaited(place)):
                 return [place]
-            found = sorted(place.glob("*.zarr"))
+            found = within(place)
             if not found and not may_be_empty:
-                found = sorted(place.glob("*/*.zarr"))
+                for inner in entries_of(place):
+                    with suppress(PermissionError):
+                        found += within(inner)
             if found or may_be_empty:
                 return found
             cause = "holds no dataset" if place.exists() else "does not exist"
     except OSError as error:
         raise StudyError(f"cannot read it: {error.strerror}", file=str(place)) from None
     raise StudyError(f"{cause}; 'overhaul run' makes one", file=str(place))
+
+
+def joined(founds: Sequence[Found], key: Callable[[Found], Hashable]) -> list[Found]:
+    """Those with one key as one, under all their labels."""
+    alike: dict[Hashable, list[Found]] = {}
+    for found in founds:
+        alike.setdefault(key(found), []).append(found)
+    return [replace(some[-1], label="; ".join(x.label for x in some)) for some in alike.values()]
 
 
 def _is_study(target: Place | Mapping[str, Any], has_more: bool) -> bool:
@@ -68,7 +95,8 @@ def _is_study(target: Place | Mapping[str, Any], has_more: bool) -> bool:
         return True
     if is_remote(target) or is_url(text := os.fspath(target)):
         return False
-    if os.path.isdir(text):  # noqa: PTH112 (it never raises)
+    text = os.path.expanduser(text)  # noqa: PTH111 (these never raise)
+    if os.path.isdir(text):  # noqa: PTH112
         is_bare = not any(Path(text).glob("*.zarr"))
         return text in shipped_studies() and (has_more or is_bare)
     looks_like_one = text.lower().endswith((".yaml", ".yml")) or Path(text).name == text
@@ -92,13 +120,7 @@ def _of_study(
         with reading(study, overrides, at) as problem:
             problems = [("", problem)]
     folder = output_folder(problems[0][1], out)
-    sharing: dict[Path, list[tuple[str, Problem]]] = {}
-    for label, problem in problems:
-        sharing.setdefault(dataset_path(folder, problem.physics), []).append((label, problem))
-    return [
-        Found(path, "; ".join(label for label, _ in some), some[-1][1])
-        for path, some in sharing.items()
-    ]
+    return [Found(dataset_path(folder, each.physics), label, each) for label, each in problems]
 
 
 def absence_of(found: Found) -> str:

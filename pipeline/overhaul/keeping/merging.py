@@ -18,6 +18,7 @@ from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path, differences, listed, nearest_keys
 from overhaul.dataset.store import Store
 from overhaul.errors import StudyError
+from overhaul.keeping import pricing
 from overhaul.keeping.locating import datasets_at
 from overhaul.locations import Place, is_remote, located
 from overhaul.results.stored import Merged, Tally
@@ -180,10 +181,8 @@ def _describe(store: Store, sources: list[Store], warnings: list[str]) -> None:
     store.describe({"versions": versions})
     if changed := sorted({key for each in versions for key in differences(each, versions[0])}):
         warnings.append(f"the results were made with more than one {listed(changed)}")
-    for content in (each.formulas() for each in (store, *sources)):
-        if content and Formulas.decoded(content):
-            store.explain(content)
-            break
+    if formulas := next(filter(None, map(pricing.of_last_run, (store, *sources))), None):
+        store.explain(formulas.encoded())
 
 
 def _take_in(store: Store, source: Store) -> Counter[str]:

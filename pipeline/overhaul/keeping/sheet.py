@@ -9,11 +9,13 @@ import numpy as np
 from overhaul.dataset.chunks import DamagedDatasetError
 from overhaul.dataset.store import Store
 from overhaul.dataset.table import Table
+from overhaul.keeping import pricing
 from overhaul.keeping.labels import labels_of
-from overhaul.keeping.locating import Found
+from overhaul.keeping.locating import Found, joined
 from overhaul.optimise.asking import key_of
 from overhaul.space import Array, Point, Value
 from overhaul.stages.formulas import Formulas
+from overhaul.stages.storing import table_of
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,15 @@ class Sheet:
 
 
 def sheet_of(sources: Sequence[Found], warnings: list[str]) -> Sheet:
-    stores = [Store.reading(found.path) for found in sources]
-    tables = [_table(x, found, warnings) for x, found in zip(stores, sources, strict=True)]
+    opened = {path: Store.reading(path) for path in dict.fromkeys(x.path for x in sources)}
+
+    def asked(found: Found) -> Formulas | None:
+        return pricing.of_study(found.problem, opened[found.path]) if found.problem else None
+
+    # Alternatives that differ in a price have the same points, but rows of their own.
+    sources = joined(sources, lambda x: (x.path, (own := asked(x)) and own.encoded()))
+    stores = [opened[found.path] for found in sources]
+    tables = [_table(opened[found.path], found, asked(found), warnings) for found in sources]
     attributes = [store.attrs for store in stores]
     points: list[Point] = []
     numbers: list[int | None] = []
@@ -76,13 +85,17 @@ def sheet_of(sources: Sequence[Found], warnings: list[str]) -> Sheet:
     return Sheet(labels, variables, _stacked(tables, counts), notes, attributes)
 
 
-def _table(store: Store, found: Found, warnings: list[str]) -> Table:
-    """The published one if it is complete and sound, else one worked out from the cells."""
+def _table(store: Store, found: Found, asked: Formulas | None, warnings: list[str]) -> Table:
+    """The published one if it is the one wanted and sound, else one worked out from the cells."""
     store.check()
-    formulas = Formulas.decoded(store.formulas())
+    last = pricing.of_last_run(store)
+    formulas = asked or last
     if store.attrs.get("optimum") is None:
         warnings.append(f"the last run on {found.path.name} has not finished")
-    if store.is_published or formulas is None:
+    is_as_run = asked is None or (last is not None and asked.encoded() == last.encoded())
+    if last and not is_as_run and not found.label:
+        warnings.append("the last run there had other prices or outputs; these are the study's")
+    if formulas is None or (store.is_published and is_as_run):
         try:
             table = store.table()
         except DamagedDatasetError as damage:
@@ -93,8 +106,6 @@ def _table(store: Store, found: Found, warnings: list[str]) -> Table:
             if blank := int((table.replications == 0).sum()):
                 warnings.append(f"{blank:,} points have no results yet; 'run' works them out")
             return table
-    from overhaul.stages.storing import table_of
-
     return table_of(store, formulas)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -17,8 +18,8 @@ from overhaul.dataset.naming import differences, listed
 from overhaul.dataset.presence import Sign, last_sign
 from overhaul.errors import StudyError
 from overhaul.keeping.labels import labels_of, settings_of
-from overhaul.keeping.locating import Found, Target, absence_of, datasets_at, find
-from overhaul.locations import Place, is_remote, is_url, located
+from overhaul.keeping.locating import Found, Target, absence_of, datasets_at, find, joined
+from overhaul.locations import Place, is_remote
 from overhaul.results.stored import Activity, DatasetStatus, State, Status, Unlocked
 
 _MOST_VALUES_CHECKED = 2**26
@@ -34,12 +35,15 @@ def status(
 ) -> Status:
     """How far a live or stopped run has got. The target is a study, a folder or a dataset."""
     warnings: list[str] = []
-    looks = [_look(found, warnings) for found in find(target, overrides, at, out)]
+    founds = joined(find(target, overrides, at, out, _has_writer), lambda found: found.path)
+    looks = [_look(found, warnings) for found in founds]
     labels = labels_of([attrs for _, attrs in looks])
     datasets = [
         replace(each, label=each.label or label)
         for (each, _), label in zip(looks, labels, strict=True)
     ]
+    if any(each.state == "running" for each in datasets):
+        datasets = list(map(_in_a_live_comparison, datasets))
     return Status(
         state=min((each.state for each in datasets), key=get_args(State).index),
         points=sum(each.points for each in datasets),
@@ -59,20 +63,30 @@ def unlock(
     """Clear the lock that a dead run left behind a URL. A local lock ends with its run."""
     from overhaul.stages.baseline import FOLDER as BASELINE
 
-    # A run killed early has left a lock, but no dataset to be found.
-    is_named = isinstance(target, str) and is_url(target) and not (overrides or at or out)
-    if is_named and isinstance(target, str) and located(target).name.endswith(".zarr"):
-        paths = [located(target)]
-    else:
-        paths = [found.path for found in find(target, overrides, at, out)]
+    paths = [found.path for found in find(target, overrides, at, out, _has_lock)]
     for place in dict.fromkeys(path.parent / BASELINE for path in paths):
-        paths += datasets_at(place, may_be_empty=True)
+        paths += datasets_at(place, may_be_empty=True, awaited=_has_lock)
     cleared = []
     for folder in map(folder_at, paths):
         with folder.explaining("unlock", StudyError):
             if (is_remote(folder.path) or folder.exists()) and folder.clear_lock():
                 cleared.append(folder.path)
     return Unlocked(cleared=cleared)
+
+
+def _has_writer(path: Path) -> bool:
+    return bool((sign := last_sign(folder_at(path))) and sign.is_alive)
+
+
+def _has_lock(path: Path) -> bool:
+    """A run that was killed early has left one, but no dataset."""
+    return folder_at(path).beside("lock").exists()
+
+
+def _in_a_live_comparison(seen: DatasetStatus) -> DatasetStatus:
+    """Only a comparison leaves a dataset in good order but unfinished: it will come back to it."""
+    is_waiting = seen.state == "stopped" and seen.activity is None
+    return replace(seen, state="running") if is_waiting else seen
 
 
 def _look(found: Found, warnings: list[str]) -> tuple[DatasetStatus, dict[str, Any]]:
@@ -92,7 +106,9 @@ def _look(found: Found, warnings: list[str]) -> tuple[DatasetStatus, dict[str, A
         damage=[],
     )
     with folder.explaining("read", StudyError):
-        if found.problem and not folder.exists():
+        if not folder.exists():
+            if sign and sign.is_alive:
+                return replace(seen, state="running"), {}
             warnings.append(absence_of(found))
             return seen, {}
         try:

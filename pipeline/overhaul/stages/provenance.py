@@ -8,7 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from overhaul.dataset.naming import changed_keys, listed
+from overhaul.dataset.naming import changed_keys, dataset_path, is_dataset, listed
+from overhaul.errors import StudyError
 from overhaul.locations import located
 from overhaul.problem.problem import Problem
 
@@ -21,11 +22,23 @@ def output_folder(problem: Problem, out: str | os.PathLike[str] | None) -> Path:
     A URL gives a remote path: join names to it, and write with `outfile.write_whole`.
     """
     if out is not None:
-        return located(out)
+        return _folder_named(located(out), problem)
     name = re.sub(r"""[/\\:*?"<>|\x00-\x1f]|^\.|[. ]$""", "_", problem.study.name)
     return Path(
         "results", name.encode(errors="ignore")[:120].decode(errors="ignore") or "study"
     ).absolute()
+
+
+def _folder_named(out: Path, problem: Problem) -> Path:
+    """Naming the model's dataset means its folder: a dataset must not come to hold another."""
+    try:
+        if not out.name.endswith(".zarr") or not is_dataset(out):
+            return out
+    except OSError:
+        return out  # opening it will say why
+    if dataset_path(out.parent, problem.physics) != out:
+        raise StudyError(f"{out} is a dataset, and not this model's; name a folder", "--out")
+    return out.parent
 
 
 def versions() -> dict[str, str]:

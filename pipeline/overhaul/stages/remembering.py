@@ -13,6 +13,7 @@ from importlib.metadata import version
 
 from overhaul.dataset.folder import folder_at
 from overhaul.dataset.mending import DAMAGED
+from overhaul.dataset.naming import datasets_in
 from overhaul.dataset.presence import last_sign
 from overhaul.errors import OverhaulError
 from overhaul.execute.stamps import code_digest
@@ -88,7 +89,7 @@ def _inputs(job: Run) -> Iterator[bytes]:
 
 
 def _outputs(job: Run, result: Result) -> Iterator[bytes]:
-    for dataset in (job.path, *sorted((job.path.parent / baseline.FOLDER).glob("*.zarr"))):
+    for dataset in (job.path, *datasets_in(job.path.parent / baseline.FOLDER)):
         yield folder_at(dataset).digest()
     for file in (result.report, *result.equation_files.values()):
         yield file.read_bytes()

@@ -1,12 +1,13 @@
 """The stages of a run in their order, for a problem that has been read and a runner handed in."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from overhaul.dataset.estimates import CONFIRMATION, SEARCH
+from overhaul.dataset.folder import folder_at
 from overhaul.dataset.layout import Layout
 from overhaul.dataset.naming import dataset_path
 from overhaul.errors import StudyError
@@ -30,6 +31,7 @@ from overhaul.stages.concluding import Conclusion, Measurement
 from overhaul.stages.fronts import front_brief
 from overhaul.stages.gathering import gather
 from overhaul.stages.sampling import MemoryCache, Sampler
+from overhaul.study.cluster import LOCAL
 
 if TYPE_CHECKING:
     from overhaul.dataset.store import Store
@@ -45,13 +47,17 @@ class Run:
     ) -> None:
         design = first_design(problem)
         Layout(problem.variable_kinds, ("",), {})  # refuses names that a dataset cannot hold
+        from overhaul.dataset.presence import reserving
         from overhaul.dataset.store import stored_counters
 
         self.runner, self.path = runner, dataset_path(folder, problem.physics)
         changed = provenance.what_changed(folder, problem)
         stream = SEARCH if problem.space.size > 1 else CONFIRMATION
         stored = stored_counters(self.path, to_mend=True)
-        self.goal, self._trial = goal_of(problem, runner, design, stream, stored)
+        # A function's first call may wait for hours in a queue, and no dataset exists before it.
+        may_wait = not (problem.simulator.counters or stored) and runner.cluster.kind not in LOCAL
+        with reserving(folder_at(self.path), self._watch) if may_wait else nullcontext():
+            self.goal, self._trial = goal_of(problem, runner, design, stream, stored)
         self._yardstick = Yardstick(self.goal, brief_of(self.goal, design), with_baseline)
         self.brief = leaving_room(self.goal, self._yardstick.brief)
         self.meter = Meter(self.brief.effort.budget)
@@ -67,10 +73,8 @@ class Run:
         """A comparison opens its runs in turn, since several may share a dataset."""
         from overhaul.dataset.store import Store
 
-        layout, progress = storing.layout_of(self.goal), self.runner.progress
-        with Store.open(
-            self.path, layout, write=True, watch=lambda: getattr(progress, "now", {})
-        ) as store:
+        layout = storing.layout_of(self.goal)
+        with Store.open(self.path, layout, write=True, watch=self._watch) as store:
             noticed = provenance.version_warnings(store.attrs)
             self.warnings += [text for text in noticed if text not in self.warnings]
             storing.describe(store, self.goal, None)
@@ -79,6 +83,9 @@ class Run:
             keep_trial(sampler, self._trial)
             yield store, sampler
             self._new += sampler.new
+
+    def _watch(self) -> dict[str, Any]:
+        return self.runner.progress.now
 
     def search(self, sampler: Sampler) -> Finding:
         from overhaul.optimise.search import search

@@ -38,11 +38,11 @@ def describe(store: "Store", goal: Goal, finding: Finding | None) -> None:
     attrs["rounds"], attrs["optimum"] = (finding.journal, finding.point) if finding else ([], None)
     store.describe(attrs, {name: units[name] for name in goal.problem.space.names if name in units})
     if finding is None:
-        store.explain(_formulas(goal).encoded())
+        store.explain(table_formulas(goal).encoded())
 
 
 def publish(store: "Store", sampler: Sampler) -> None:
-    formulas = _formulas(sampler.goal)
+    formulas = table_formulas(sampler.goal)
     store.explain(formulas.encoded())
     store.publish(table_of(store, formulas, sampler.measurer))
 
@@ -71,7 +71,7 @@ def mend(store: "Store", sampler: Sampler) -> list[str]:
     return store.repairs.warnings
 
 
-def _formulas(goal: Goal) -> Formulas:
+def table_formulas(goal: Goal) -> Formulas:
     units = findings.units_of(goal)
     measures = {name: (units.get(name, ""), m.curve) for name, m in goal.measures.items()}
     return replace(formulas_of(goal), measures=measures)
