@@ -44,5 +44,15 @@ def replace_file(path: Path, content: bytes, draft_name: str) -> None:
                 draft.replace(path)
         except OSError:
             with suppress(OSError):
-                draft.unlink()
+                remove_file(draft)
             raise
+
+
+def remove_file(path: Path) -> None:
+    """If it is there. A remote `unlink` would take the name for a pattern."""
+    remote = cast(Any, path)
+    with suppress(FileNotFoundError), reaching(path):
+        if is_remote(path):
+            remote.fs.rm_file(remote.path)
+        else:
+            path.unlink()

@@ -128,7 +128,8 @@ def test_the_lock_of_a_run_that_made_no_dataset_is_found_from_its_folder(remote)
 
 def test_a_remote_name_is_no_pattern(bucket):
     odd, plain = (folder_at(filled(located(f"s3://{bucket}//{x}/d.zarr"))) for x in ("[a]", "a"))
-    assert [each.path for each in overhaul.status(f"s3://{bucket}/[a]").datasets] == [odd.path]
+    [seen] = overhaul.status(f"s3://{bucket}/[a]").datasets
+    assert (seen.path, seen.activity) == (odd.path, None)
     odd.remove("cell_sum/c")
     assert not odd.read("cell_sum/c/0/0") and plain.read("cell_sum/c/0/0")
 

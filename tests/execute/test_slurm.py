@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -113,14 +114,18 @@ def test_jobs_that_cannot_work_end_the_run_with_the_cause(tmp_path, override, er
     assert live_jobs() == []
 
 
-def test_sigterm_cancels_the_jobs_and_prints_the_command_that_resumes(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_cancels_the_jobs_and_prints_the_command_that_resumes(tmp_path, number):
     study = function_study(tmp_path / "my study")
     held = ["cluster=slurm", "cluster.directives=--hold", "cluster.setup='export MY_TOKEN=s3cr3t'"]
     command = [sys.executable, "-m", "overhaul", "run", str(study), *held]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as run:
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job is deaf
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=hearing
+    ) as run:
         while len(live_jobs()) < 4 and run.poll() is None:
             time.sleep(0.2)
-        os.kill(run.pid, signal.SIGTERM)
+        os.kill(run.pid, number)
         said = run.communicate(timeout=60)[1]
     assert run.returncode == 130, said
     assert live_jobs() == []

@@ -19,7 +19,7 @@ import psutil
 from overhaul.dataset.folder import Folder
 from overhaul.errors import StudyError
 from overhaul.locations import reaching
-from overhaul.outfile import replace_file
+from overhaul.outfile import remove_file, replace_file
 
 Watch = Callable[[], Mapping[str, Any]]
 """Tells the progress of a run, as JSON-like data. It is called from another thread."""
@@ -127,8 +127,8 @@ def showing_life(folder: Folder, watch: Watch) -> Iterator[None]:
         # Whoever took the lock over has a sign of its own there.
         is_own = (sign := last_sign(folder)) and sign.started == own.started
         if is_own and (has_finished or not show(has_ended=True)):
-            with suppress(OSError), reaching(file):
-                file.unlink()
+            with suppress(OSError):
+                remove_file(file)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from overhaul.dataset.naming import ROOT_DOCUMENT
 from overhaul.dataset.presence import SILENCE_SECONDS, Sign, busy, last_sign
 from overhaul.errors import OverhaulError
 from overhaul.locations import reaching
-from overhaul.outfile import is_in_object_store, replace_file
+from overhaul.outfile import is_in_object_store, remove_file, replace_file
 
 _REQUESTS_AT_ONCE = 16
 
@@ -94,8 +94,7 @@ class RemoteFolder(Folder):
         if (holder := self._holder()) and holder.is_here and holder.is_alive:
             raise busy(self.name, holder)
         self._remove_lock()
-        with suppress(FileNotFoundError), reaching(self.path):
-            self._fs.rm_file(_key(self.beside("run")))
+        remove_file(self.beside("run"))
         return True
 
     @contextmanager
@@ -134,8 +133,7 @@ class RemoteFolder(Folder):
         return sign if is_same and sign and holder and sign.heard >= holder.heard else holder
 
     def _remove_lock(self) -> None:
-        with suppress(FileNotFoundError), reaching(self.path):
-            self._fs.rm_file(_key(self.beside("lock")))
+        remove_file(self.beside("lock"))
 
     def _advice(self, holder: Sign | None) -> str:
         if holder is None or holder.is_here:

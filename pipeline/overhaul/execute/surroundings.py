@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -73,6 +74,22 @@ def children_deaf_to_interrupts() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def signal_handlers_kept() -> Iterator[None]:
+    """Importing dask-jobqueue would turn Ctrl-C into a silent exit, and fail in a second thread."""
+    real, thread = signal.signal, threading.get_ident()
+
+    def unless_ours(number: int, handler: Any) -> Any:
+        is_ours = threading.get_ident() == thread
+        return signal.getsignal(number) if is_ours else real(number, handler)
+
+    vars(signal)["signal"] = unless_ours
+    try:
+        yield
+    finally:
+        vars(signal)["signal"] = real
 
 
 @contextmanager

@@ -116,7 +116,9 @@ def _look(found: Found, warnings: list[str]) -> tuple[DatasetStatus, dict[str, A
         except DamagedDatasetError as damage:
             return replace(seen, state="damaged", damage=[f"{damage.key} {damage.fault}"]), {}
         # A run may have begun meanwhile, and only the later look can tell that it has ended.
-        is_live = any(each and each.is_alive for each in (sign, last_sign(folder)))
+        if (later := last_sign(folder)) and later.is_alive:
+            sign, seen = later, replace(seen, activity=_activity(later))
+        is_live = bool(sign and sign.is_alive)
         seen = _counted(seen, archive, [] if is_live else _damage(folder, archive, warnings))
     if found.problem and not found.label and "study" in archive.attrs:
         from overhaul.stages.provenance import recipe

@@ -1,15 +1,17 @@
-"""Saying what is not installed."""
+"""Loading what only some clusters need, or saying that it is not installed."""
 
 import importlib
 import shutil
 from types import ModuleType
 
 from overhaul.errors import StudyError
+from overhaul.execute import surroundings
 
 
 def imported(module: str, extra: str, kind: str) -> ModuleType:
     try:
-        return importlib.import_module(module)
+        with surroundings.signal_handlers_kept():
+            return importlib.import_module(module)
     except ImportError:
         package = module.partition(".")[0].replace("_", "-")
         advice = f"in Overhaul's folder, pip install '.[{extra}]' or scripts/install {extra}"
