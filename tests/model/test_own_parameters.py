@@ -135,6 +135,11 @@ def test_a_parts_list_gives_each_part_its_interval(tmp_path, monkeypatch):
         ("r: {when: {every: limit}, do: both}", LIMITS, "must agree on limit"),
         ("r: {when: {age: 9}, of: fan_*, do: preventive}", {}, "r.of: 'fan_*' matches no"),
         ("{}", {"valve": {"a": "b", "b": "a"}}, "cyclic: a -> b -> a"),
+        (
+            "r: {when: {age: 2 * limit}, of: valve, do: preventive}",
+            {"valve": {"limit": "'high'"}},
+            "policy.rules.r.when.age: text can only be compared",
+        ),
         ("{}", {"valve": {"age": 4}}, "'age' is the unit's state"),
         ("{}", {"valve": {"limit": "2 * x"}}, "valve.parameters.limit: 'x' is neither"),
     ],

@@ -39,7 +39,7 @@ def measure_of(costs: Iterable[Cost], system: System) -> Measure:
 
 def _cannot_be_negative(price: Node) -> bool:
     if isinstance(price, Constant):
-        return float(price.value) >= 0
+        return not isinstance(price.value, str) and price.value >= 0  # text is refused later
     return (
         isinstance(price, Call)
         and price.function == "*"

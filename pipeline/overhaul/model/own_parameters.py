@@ -10,6 +10,7 @@ from overhaul.model.directives import Directive, directive_of, has_tasks
 from overhaul.model.state import STATE_WORDS
 from overhaul.study.expressions import Name, Node, names_in, substitute, to_text
 from overhaul.study.policy import Policy, Rule
+from overhaul.study.quantities import Quantity
 from overhaul.study.scope import Scope, at_key, check_identifier, written_out
 from overhaul.study.section import Tree, names_under, rewrite
 from overhaul.study.system import System
@@ -52,7 +53,7 @@ def with_own_parameters(
         part = components[name].model_copy(update={"parameters": {}})
         read = names_under(part).union(*({*names_in(x)} - {key} for key, x in values.items()))
         used |= read & values.keys()
-        components[name] = _with_values(part, own[name])
+        components[name] = _with_values(part, own[name], f"system.components.{name}")
     system = system.model_copy(update={"components": components})
 
     declared = set().union(*own.values())
@@ -114,11 +115,14 @@ def _directive(name: str, policy: Policy, system: System) -> Directive:
     return directive_of(name, narrowed, system, policy.family) if sources else directive
 
 
-def _with_values(tree: Tree, values: Values) -> Tree:
-    def meaning_of(name: str) -> Node:
-        return values.get(name, Name(name))
+def _with_values(tree: Tree, values: Values, key: str) -> Tree:
+    def written(old: Quantity, key: str) -> Quantity:
+        if values.keys().isdisjoint(names_in(old.node)):
+            return old
+        with at_key(key):
+            return replace(old, node=substitute(old.node, lambda x: values.get(x, Name(x))))
 
-    return rewrite(tree, lambda old, _: replace(old, node=substitute(old.node, meaning_of)), "")
+    return rewrite(tree, written, key)
 
 
 def _alike(
@@ -149,11 +153,12 @@ def _alike(
 def _copies(
     directive: Directive, alike: Mapping[Pairs, list[str]], system: System
 ) -> dict[str, Rule]:
+    key = f"policy.rules.{directive.name}"
     if len(alike) == 1:
-        return {directive.name: _with_values(directive.rule, dict(*alike))}
+        return {directive.name: _with_values(directive.rule, dict(*alike), key)}
     if not directive.acts_on_source and len(alike) * len(directive.sources) > limits.RULE_TARGETS:
         cause = f"more than the limit of {limits.RULE_TARGETS:,} pairs of rule and component"
-        raise StudyError(f"{cause}, with a rule for each value", f"policy.rules.{directive.name}")
+        raise StudyError(f"{cause}, with a rule for each value", key)
     copies = {}
     for pairs, names in alike.items():
         lists = {"of": tuple(names), "to": None}
@@ -164,5 +169,5 @@ def _copies(
                 continue  # its own failure is no opportunity for it
         settings = ", ".join(f"{name} = {to_text(node)}" for name, node in pairs)
         label = f"{directive.name} ({settings})" if settings else directive.name
-        copies[label] = _with_values(directive.rule, dict(pairs)).model_copy(update=lists)
+        copies[label] = _with_values(directive.rule, dict(pairs), key).model_copy(update=lists)
     return copies

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -125,7 +126,8 @@ def _on_the_engine(
     model = bind_model(system, fitted.rules, policy.family, study.simulation, study.measures, scope)
     warnings = check_model(model)
     ledger, checks = ledger_of(model), []
-    for check in (*point_checks(model), *ledger.requested.requirements):
+    # One at a time, since a later check may be built from numbers that an earlier one refuses.
+    for check in chain(point_checks(model), ledger.requested.requirements):
         if names_in(check.node if isinstance(check, Quantity) else check.holds):
             checks.append(check)
         else:
