@@ -15,7 +15,7 @@ from overhaul.model.draft import Labels
 from overhaul.model.faults import fault_of
 from overhaul.model.ledger import Ledger
 from overhaul.model.model import Model
-from overhaul.model.translation import translate
+from overhaul.model.translation import Translator
 from overhaul.space import Point
 
 _STREAM_LENGTH = 2**40  # replications; far more than the limit of one stream
@@ -33,6 +33,7 @@ class EngineSimulator:
     def __init__(self, model: Model, ledger: Ledger) -> None:
         self.model, self.ledger = model, ledger
         self.counters = tuple(ledger.counters)
+        self._translator = Translator(model, ledger)
         self._latest: dict[int, tuple[Point, Tables, Labels]] = {}  # by lane
 
     def __getstate__(self) -> dict[str, Any]:
@@ -56,7 +57,7 @@ class EngineSimulator:
 
         latest = self._latest.get(piece.lane)
         if latest is None or latest[0] != piece.point:
-            latest = (piece.point, *translate(self.model, self.ledger, piece.point))
+            latest = (piece.point, *self._translator.translate(piece.point))
             self._latest[piece.lane] = latest
         _, tables, labels = latest
         batches = histories_at(BOUNDARIES, piece.stream, piece.lane, piece.lanes)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,6 +54,14 @@ class Draft:
         self.tops: list[int] = []
         """The gate of each structure."""
         self._formulas: dict[str, int] = {}
+
+    def continued_at(self, point: Point) -> "Draft":
+        """A copy to go on with, at a point that agrees with this one on all that is filled in."""
+        other = copy(self)
+        other.point, other._formulas = point, dict(self._formulas)
+        other.rows = {table: [row.copy() for row in rows] for table, rows in self.rows.items()}
+        other.labels = Labels(**{name: copy(names) for name, names in vars(self.labels).items()})
+        return other
 
     def add(self, table: str, **fields: Any) -> int:
         self.rows[table].append(fields)

@@ -128,7 +128,7 @@ def _count_requested(model: Model, ledger: Ledger) -> None:
 
 
 def replaces(effect: Effect) -> bool:
-    return effect.chosen == "replace"
+    return effect.replace is not None
 
 
 def only_replaced(model: Model, component: str) -> bool:

@@ -77,6 +77,12 @@ class Model:
         parts = chain((part for _, part in self.parts), needs)
         return [part for part in parts if isinstance(part, Quantity)]
 
+    @cached_property
+    def system_variables(self) -> list[str]:
+        """Those that anything but the policy reads."""
+        nodes = (x.node for x in self.quantities if not x.key.startswith("policy."))
+        return sorted({name for node in nodes for name in names_in(node) if name[0] != "@"})
+
     def physics(self) -> dict[str, Any]:
         """All that changes a history. Defaults are left out, so new keys keep fingerprints."""
         simulation = _physics(self.simulation)

@@ -18,10 +18,38 @@ from overhaul.space import Point
 def translate(
     model: Model, ledger: Ledger, point: Point, trace_entries: int = 0
 ) -> tuple[Tables, Labels]:
+    return _finished(_of_the_system(model, ledger, point), trace_entries)
+
+
+class Translator:
+    """Points mostly differ in the policy alone, so a large system's part is drafted once."""
+
+    def __init__(self, model: Model, ledger: Ledger) -> None:
+        self._model, self._ledger = model, ledger
+        self._system: Draft | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[Model, Ledger]]:
+        return Translator, (self._model, self._ledger)
+
+    def translate(self, point: Point) -> tuple[Tables, Labels]:
+        names, system = self._model.system_variables, self._system
+        if point.keys() <= set(names):
+            return translate(self._model, self._ledger, point)
+        if system is None or any(point.get(name) != system.point.get(name) for name in names):
+            self._system = system = _of_the_system(self._model, self._ledger, point)
+        return _finished(system.continued_at(point), 0)
+
+
+def _of_the_system(model: Model, ledger: Ledger, point: Point) -> Draft:
     draft = Draft(model, ledger, point)
-    for add in (add_units, add_tasks, add_gates, add_standbys, add_watchers, add_shocks, add_rules):
+    for add in (add_units, add_tasks, add_gates, add_standbys, add_watchers, add_shocks):
         add(draft)
-    for add in (add_mission, add_copulas, add_gauges, add_logistics, add_books):
+    return draft
+
+
+def _finished(draft: Draft, trace_entries: int) -> tuple[Tables, Labels]:
+    model, ledger, point = draft.model, draft.ledger, draft.point
+    for add in (add_rules, add_mission, add_copulas, add_gauges, add_logistics, add_books):
         add(draft)
     simulation = model.simulation
     sim = {

@@ -63,13 +63,18 @@ def minus(left: Node, right: Node) -> Node:
 
 def _numeric(operation: Callable[..., Any]) -> Callable[..., Any]:
     def apply(*values: Any) -> Any:
-        if any(np.asarray(value).dtype.kind not in "fiub" for value in values):
-            raise StudyError("text can only be compared, with == or !=")
-        numbers = [np.asarray(value, dtype=float) for value in values]
+        numbers = [*map(_as_floats, values)]
         result = reduce(operation, numbers) if len(numbers) > 1 else operation(*numbers)
-        return result * 1.0
+        return result if result.dtype == float else result * 1.0
 
     return apply
+
+
+def _as_floats(value: Any) -> Any:
+    array = np.asarray(value)
+    if array.dtype.kind not in "fiub":
+        raise StudyError("text can only be compared, with == or !=")
+    return array.astype(float, copy=False)
 
 
 def _is_text(value: Any) -> bool:
@@ -155,6 +160,13 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
     """The value, element by element where names stand for arrays. 1/0 is infinite, 0/0 NaN."""
+    if not isinstance(node, Call):
+        return _value_of(node, values)
+    with np.errstate(all="ignore"):
+        return _value_of(node, values)
+
+
+def _value_of(node: Node, values: Mapping[str, Any]) -> Any:
     if isinstance(node, Constant):
         return node.value
     if isinstance(node, Name):
@@ -163,9 +175,7 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         raise StudyError(f"{node.function}() is taken over histories, so it needs a measure")
     if node.function == "duration":
         raise StudyError(f"a duration such as {to_text(node)[:60]!r} cannot stand here")
-    arguments = [evaluate(argument, values) for argument in node.arguments]
-    with np.errstate(all="ignore"):
-        return _OPERATIONS[node.function](*arguments)
+    return _OPERATIONS[node.function](*[_value_of(each, values) for each in node.arguments])
 
 
 def substitute(node: Node, meaning_of: Callable[[str], Node]) -> Node:
