@@ -124,6 +124,10 @@ def test_a_placeholder_is_no_date(tmp_path, never):
     [
         ("10,1,0|20,0,0|30,1,5|Total,2,|", "line 5 ('Total')"),
         ("10,1,0|time,event,entry|20,0,0|30,1,5|(3 rows)", "line 3 ('time'), line 6 ('(3 rows)')"),
+        (
+            "10,1,0|20,0,0|30,1,5|Total hours:,60|MTBF,30",
+            "line 5 ('Total hours:'), line 6 ('MTBF')",
+        ),
         ("10,1,0|# night shift|20,0,0|30,1,5", "line 3 ('# night shift')"),
         ("10,1,0|20,0,0|30,1,5||Checked by Ana|in May", "line 6 ('Checked by Ana'), line 7"),
         ("10,1,0|20,0,0,,ask Ana|30,1,5", "'column 5'"),
@@ -133,6 +137,12 @@ def test_what_is_no_record_is_named_and_passed_over(tmp_path, text, unused):
     log = read(tmp_path, f"time,event,entry|{text}")
     assert rows(log) == THREE
     assert f"not used: {unused}" in log.warnings[0]
+
+
+def test_work_orders_that_all_count_from_the_machines_first_day(tmp_path):
+    text = "Asset,Installed,Failure date|P1,2020-01-01,2020-06-01|{},2020-01-01,2021-01-01"
+    assert "'P1' (line 3) has several ends" in read(tmp_path, text.format("P1")).warnings[-1]
+    assert "several ends" not in read(tmp_path, text.format("P2")).warnings[-1]
 
 
 def test_the_numbers_of_a_work_order_are_not_taken_for_entries(tmp_path):

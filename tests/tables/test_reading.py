@@ -55,6 +55,12 @@ def test_accents_match_however_they_are_composed(tmp_path):
     assert numbers(tmp_path, "Dure\u0301e\n4\n", ("dur\u00e9e",)) == [[4]]
 
 
+def test_a_choice_may_be_called_what_a_row_of_totals_is(tmp_path):
+    (tmp_path / "plan.csv").write_text("rule,T\nmean,1\ntotal,2\n")
+    table = read_strictly(tmp_path / "plan.csv", ["rule", "T"], TableOptions())
+    assert [row.cells["rule"] for row in table.rows] == ["mean", "total"]
+
+
 def test_exact_case_wins(tmp_path):
     assert numbers(tmp_path, "t,T\n1,2\n", ("T", "t")) == [[2, 1]]
     with pytest.raises(StudyError, match="'AB' could be 'Ab' or 'ab'"):
@@ -77,8 +83,8 @@ def test_exact_case_wins(tmp_path):
         ("T;tau\n1.234;2\n", "line 2, column T: .* --decimal . for 1.234, or --decimal , for 1234"),
         ("T;tau\n1.234;2,5\n3.5;2\n", "line 2, column T: '1.234' is ambiguous"),
         ('T,tau\n1,"2\n3,4\n', "line 2: has a quote that is never closed"),
-        ("T,tau\n1,2\nT,tau\n3,4\n", "line 3: 'T' begins no row of values"),
-        ("T,tau\n1,2\n3,4\nTotal,6\n", "line 4: 'Total' begins no row of values"),
+        ("T,tau\n1,2\nT,tau\n3,4\n", "line 3: repeats the header"),
+        ("T,tau\n1,2\n3,4\nTotal,6\n", "line 4, column T: 'Total' is not a number"),
         ("T,tau\n1\n", "line 2, column tau: is empty"),
         ("T,tau\n1,nan\n", "line 2, column tau: 'nan' is not a number"),
         ("T,tau\n1,1e999\n", "line 2, column tau: '1e999' is not a number"),

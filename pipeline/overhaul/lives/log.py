@@ -13,7 +13,7 @@ from overhaul.lives.clock import MOMENTS, Clock
 from overhaul.lives.options import LogOptions
 from overhaul.lives.outcomes import Outcome, outcomes_of
 from overhaul.lives.records import Record, Records
-from overhaul.lives.titles import LogTitles, check_unused, is_about_work
+from overhaul.lives.titles import LogTitles, check_unused, is_about_work, names_a_unit
 from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import fold, heading_of
 from overhaul.tables.table import Row, Table, read_table, some_of
@@ -216,6 +216,11 @@ class _Reader:
                 f"no life ends before {first}, long after the first began; if the log lacks "
                 f"earlier ones, say when it begins with {options.setting('since', 'YYYY-MM-DD')}"
             )
+        if "installed" in table.columns and (twice := _ending_twice(table, self._clock)):
+            warnings.append(
+                f"{twice} has several ends after one installation, each taken as another part's; "
+                "if one part was renewed at each, a row's installation must be the end before it"
+            )
         if idle := [table.columns[role] for role in self._idle if not self.tells(role)]:
             warnings.append(f"the ages make these needless: {', '.join(map(repr, idle))}")
         for title, cells in table.unused.items() if "entry" not in table.columns else ():
@@ -301,6 +306,21 @@ class _Reader:
 def _likeness(name: str) -> str:
     """The same for the spellings that a name gets from being typed on many days."""
     return fold(unicodedata.normalize("NFKC", name)).rstrip(".,;")
+
+
+def _ending_twice(table: Table, clock: Clock) -> str | None:
+    """A machine whose every work order carries the date on which the machine itself was new."""
+    tags = {title: cells for title, cells in table.unused.items() if names_a_unit(title)}
+    if names_a_unit(title := table.columns.get("component", "")):
+        names = [row.cells["component"] for row in table.rows]
+        tags[title] = [name if any(map(str.isdigit, name)) else "" for name in names]
+    ends: dict[tuple[str, ...], float] = {}
+    for row, *labels in zip(table.rows, *tags.values(), strict=True):
+        age = clock.age(row, "failure_date") or clock.age(row, "removed")
+        unit = (*labels, row.cells.get("component", ""), row.cells["installed"])
+        if age and any(labels) and ends.setdefault(unit, age) != age:
+            return f"{next(filter(None, labels))!r} ({table.grid.row(row.line)})"
+    return None
 
 
 def _may_be_entries(table: Table, cells: list[str]) -> bool:

@@ -36,6 +36,11 @@ def looks_like_outcomes(cells: Sequence[str]) -> bool:
     return bool(words) and all(word in TRUTHS or _usual_meaning(word) for word in words)
 
 
+def names_outcomes(cells: Sequence[str]) -> bool:
+    """Whether all of them do, in words."""
+    return bool(cells) and all(_usual_meaning(_plain(cell)) for cell in set(cells))
+
+
 def names_both_outcomes(cells: Sequence[str]) -> bool:
     """Whether some of them are words for a failure, and some for a suspension."""
     return {"failed", "suspended"} <= {_usual_meaning(_plain(cell)) for cell in set(cells)}

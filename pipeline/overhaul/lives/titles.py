@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Sequence
 
-from overhaul.lives.outcomes import looks_like_outcomes, names_both_outcomes
+from overhaul.lives.outcomes import looks_like_outcomes, names_both_outcomes, names_outcomes
 from overhaul.tables.dates import looks_like_date
 from overhaul.tables.headings import Vocabulary, heading_of
 from overhaul.tables.table import Table
@@ -40,11 +40,11 @@ _TITLES = {
         upper limit, high, right, time upper, upper time, age upper, time right, interval end,
         failed before, failed by""",
     "installed": """installed, install, installation, fitted, commissioned, commissioning,
-        in service, in service since, put in service, service start, start up, date in, date on""",
+        in service, in service since, put in service, service start, start up, date on""",
     "removed": """removed, remove, removal, replaced, replacement, retired, decommissioned, ended,
         out of service, last seen, last observed, observed until, observation end,
         end of observation, suspension date, censoring date, censor date, event date,
-        date out, date off""",
+        date off""",
     "failure_date": """failure date, date failed, date of failure, failed on, fail date,
         failed date, failure dt, fail dt, breakdown date, malfunction start, malfunct start""",
     "component": """component, component name, component type, part, part name, part type,
@@ -71,6 +71,8 @@ _ABOUT_A_DATE = ("date", "dt", "datetime", "timestamp", "on", "at", "of", "year"
 _KINDS_OF_WORK = ("worktype", "maintenancetype", "ordertype", "wotype", "jobtype", "removaltype")
 _FLAGS = ("breakdown", "unplanned", "unscheduled", "corrective")
 _CLASSES = ("equipmentclass", "assetclass", "componentclass", "objecttype", "subsetid")
+_UNITS = ("asset", "machine", "equipment", "unit", "tag", "serial", "sn", "functionallocation")
+_OF_A_TAG = ("id", "no", "number", "num", "name", "code")
 _ABOUT_WORK = {"repair", "downtime", "down", "outage", "mttr", "ttr", "labour", "labor", "cost"}
 _ABOUT_WORK |= {"price", "priority", "shift", "id", "no", "number", "code"}
 _TELLING = {
@@ -97,6 +99,8 @@ _ROLES = _PLAIN_ROLES | _VAGUE_ROLES
 
 
 class LogTitles(Vocabulary):
+    has_asides = True
+
     def __init__(self) -> None:
         super().__init__(list(_TITLES))
 
@@ -108,7 +112,7 @@ class LogTitles(Vocabulary):
         if ends := _ENDS.get(undated) or _ENDS.get(heading.name):
             return list(ends[:1] if has_dates or undated != heading.name or not cells else ends)
         if heading.whole in _KINDS_OF_WORK:
-            return ["event"] * (looks_like_outcomes(sample) and names_both_outcomes(sample))
+            return ["event"] * names_outcomes(sample)
         if heading.whole in _FLAGS:
             return ["event"] * looks_like_outcomes(sample)
         if heading.whole in _CLASSES:
@@ -176,6 +180,12 @@ def _role_of(title: str) -> str | None:
 
 def _is_measure(word: str) -> bool:
     return word in COUNTERS or heading_of(word).unit is not None
+
+
+def names_a_unit(title: str) -> bool:
+    """Whether its cells may tell one machine from another."""
+    words = [word for word in heading_of(title).words if word not in _OF_A_TAG]
+    return "".join(words) in _UNITS
 
 
 def is_about_work(title: str) -> bool:

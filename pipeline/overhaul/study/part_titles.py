@@ -119,6 +119,8 @@ _ROLES = (
 
 
 class PartTitles(Vocabulary):
+    has_asides = True
+
     def __init__(self) -> None:
         super().__init__(list(ROLES))
 

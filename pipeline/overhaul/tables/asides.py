@@ -7,7 +7,11 @@ from overhaul.tables.dates import looks_like_date
 from overhaul.tables.grid import Grid, Record
 from overhaul.tables.numbers import split_amount
 
-_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|sum|average|avg|mean|median|mtbf|mttf)"
+    r"( (of )?(time|hours|days|life|age|costs?|failures))?( \(.*\))?[.:]?",
+    re.IGNORECASE,
+)
 _REMARK = re.compile(
     r"""\#+(\ |[a-z]{2}) | \*+\ ?\w | ``` | (notes?|source): | page\ \d
       | \(?\d+\ (rows?|records?)\b | (report\ )?(generated|printed|exported)\ (on|by|at|from)\b""",
@@ -25,7 +29,7 @@ def part_asides(
     for line, cells in body[: len(body) - len(footer)]:
         is_aside = cells == titles or (_is_text(cells) and _REMARK.match(cells[-1]))
         (asides if is_aside else rows).append((line, cells))
-    if len(rows) > 1 and _is_total(rows[-1][1]):
+    while len(rows) > 1 and _is_total(rows[-1][1]):
         asides.append(rows.pop())
     for line, cells in rows:
         if _is_total(cells):

@@ -34,7 +34,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
         if options.sheet is not None:
             raise StudyError("is text, which has no sheets", options.name("sheet"), str(path))
         grid, header = _best_header(grids, vocabulary, options)
-        return _found(grid, header)
+        return _found(grid, header, vocabulary)
     with workbook_grids(path) as sheets:
         if options.sheet is not None:
             sheets = [_named(sheets, path, options)]
@@ -43,7 +43,7 @@ def find_table(path: Path, vocabulary: Vocabulary, options: TableOptions) -> Fou
             raise StudyError("is empty", file=str(path))
         grid, header = _best_header(_only_table(sheets, vocabulary, options), vocabulary, options)
         others = tuple(str(sheet.sheet) for sheet in sheets if sheet is not grid)
-        return _found(grid, header, others)
+        return _found(grid, header, vocabulary, others)
 
 
 def _named(sheets: list[Grid], path: Path, options: TableOptions) -> Grid:
@@ -112,7 +112,9 @@ def _best_header(
     return best
 
 
-def _found(grid: Grid, header: Record, other_sheets: tuple[str, ...] = ()) -> Found:
+def _found(
+    grid: Grid, header: Record, vocabulary: Vocabulary, other_sheets: tuple[str, ...] = ()
+) -> Found:
     header_line, titles = header
     if len(titles) > limits.TABLE_COLUMNS:
         raise grid.error(
@@ -121,12 +123,14 @@ def _found(grid: Grid, header: Record, other_sheets: tuple[str, ...] = ()) -> Fo
     records = list(grid.records())
     above = [record for record in records if record[0] < header_line]
     body = [x for x in records if x[0] > header_line and "".join(x[1]).strip(_RULE)]
-    body, asides = part_asides(grid, titles, body)
+    body, asides = part_asides(grid, titles, body) if vocabulary.has_asides else (body, [])
     if not body:
         raise grid.error("has no rows under its header", header_line)
     for line, cells in above:
         if _is_like(cells, body[0][1]):
             raise grid.error(f"has values above the header on {grid.row(header_line)}", line)
+    for line in (line for line, cells in body if cells == titles):
+        raise grid.error("repeats the header; a file holds one table", line)
     titles = titles + [""] * _untitled_columns(grid, len(titles), body)
     if len(titles) * len(body) > limits.TABLE_CELLS:
         raise grid.error(f"has more than the limit of {limits.TABLE_CELLS:,} cells")

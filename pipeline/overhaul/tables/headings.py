@@ -81,6 +81,9 @@ def _words(text: str) -> tuple[str, ...]:
 class Vocabulary:
     """The roles that a table's columns may have. Here, a title is the name of its role."""
 
+    has_asides = False
+    """Whether remarks and totals are looked for. In a design, `mean` may be a variable's value."""
+
     def __init__(self, roles: Sequence[str]) -> None:
         self.roles = roles
 

@@ -175,8 +175,6 @@ def read_strictly(path: Path, names: Sequence[str], options: TableOptions) -> Ta
     table = read_table(path, Vocabulary(names), options)
     for title in table.unused:
         raise table.unknown_column(title, names)
-    for line, cells in table.asides:
-        raise table.error(f"{first_of(cells)[:40]!r} begins no row of values; delete it", line)
     return table
 
 
