@@ -44,7 +44,7 @@ def test_a_copy_brings_the_files_that_it_reads(shipped, read, tmp_path):
 @pytest.mark.parametrize("mine", ["own-simulator.yaml", "replacement_cycles.py"])
 def test_nothing_is_overwritten(mine, tmp_path):
     (tmp_path / mine).write_text("mine")
-    with pytest.raises(overhaul.StudyError, match=f"{mine}: exists already"):
+    with pytest.raises(overhaul.StudyError, match=f"^[^:]*{mine}: exists already"):
         overhaul.new(tmp_path, template="own-simulator")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(mine, "mine")]
 

@@ -34,6 +34,8 @@ def new(path: str | os.PathLike[str] | None = None, *, template: str | None = No
             if os.path.lexists(file) and (file == study or file.read_bytes() != content):
                 raise StudyError("exists already; choose another name or folder", file=str(file))
         study.parent.mkdir(parents=True, exist_ok=True)
+    except StudyError:
+        raise
     except (OSError, ValueError) as error:
         raise StudyError(f"cannot write it: {error}", file=str(study)) from None
     files[study.with_name(_SCHEMA)] = json.dumps(json_schema(), indent=1).encode()

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from overhaul.report.figures import figure, printable, with_interval
+from overhaul.report.figures import duration, figure, plural, printable, with_interval
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,12 @@ def test_an_interval_has_the_digits_of_its_mean():
     assert with_interval(9.19412, 0.0031, 0.00608) == "9.194 ± 0.006"
     assert with_interval(0.9985213, 4.2e-6, 8.2e-6) == "0.998521 ± 0.000008"
     assert with_interval(1.0, 0.0, 0.0) == "1"
+
+
+@pytest.mark.parametrize("unit", ["hour", "hours"])
+def test_a_unit_agrees_with_its_number_however_the_study_spells_it(unit):
+    assert [duration(1, unit), duration(2, unit)] == ["1 hour", "2 hours"]
+    assert plural(f"per {unit}") == "per hour"
 
 
 def test_a_name_cannot_drive_the_terminal():

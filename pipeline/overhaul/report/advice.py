@@ -12,7 +12,7 @@ from overhaul.model.laws import mean_of
 from overhaul.model.model import Model
 from overhaul.model.schedules import times_of
 from overhaul.problem.goal import Goal
-from overhaul.report.figures import duration, listed, plural, rough, setting
+from overhaul.report.figures import duration, listed, plural, rough, setting, singular
 from overhaul.report.formulas import at_point, in_words
 from overhaul.space import Point
 from overhaul.study.expressions import Constant, names_in
@@ -145,7 +145,7 @@ class _Words:
         if kind == "hazard":
             rate = self._marked(rough(value.at(self.point), 4), value)
             text = "when the failure rate of {} reaches {} per {}"
-            return Markup(text).format(who, rate, self.unit)
+            return Markup(text).format(who, rate, singular(self.unit))
         if kind == "reliability":
             chance = self._marked(f"{100 * value.at(self.point):.4g}%", value)
             text = "when the chance that {} has lasted since its last such work falls to {}"

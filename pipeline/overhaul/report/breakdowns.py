@@ -12,7 +12,7 @@ from overhaul.model.model import Model
 from overhaul.problem.goal import Goal
 from overhaul.report.diagram import stopping_alone
 from overhaul.report.evidence import Evidence
-from overhaul.report.figures import duration, figure, plural, rough
+from overhaul.report.figures import duration, figure, plural, rough, singular
 from overhaul.report.meanings import during
 from overhaul.report.saving import baseline_name
 from overhaul.results import Result
@@ -58,7 +58,7 @@ def cost_bars(goal: Goal, result: Result, evidence: Evidence) -> Iterator[Bars]:
         return
     spendings = [x for x in (evidence.spending, evidence.baseline_spending) if x and x.span[0]]
     in_all = goal.objective_name == "cost"
-    title = f"Cost per {goal.problem.study.time_unit or 'unit of time'}"
+    title = f"Cost per {singular(goal.problem.study.time_unit) or 'unit of time'}"
     title = f"Cost {during(goal, result)}" if in_all else title
     legend: tuple[str, ...] = ()
     if result.baseline and len(spendings) > 1:

@@ -12,7 +12,15 @@ from overhaul.outfile import write_whole
 from overhaul.report.breakdowns import Bar, Bars
 from overhaul.report.charts import Axis, Chart
 from overhaul.report.comparison_text import change_text
-from overhaul.report.figures import labelled, listed, percent, plural, settings, with_interval
+from overhaul.report.figures import (
+    in_unit,
+    labelled,
+    listed,
+    percent,
+    plural,
+    settings,
+    with_interval,
+)
 from overhaul.report.opening import Opening
 from overhaul.report.rendering import render
 from overhaul.report.repeating import command_of
@@ -111,7 +119,7 @@ def _lead(comparison: Comparison, others: list[Alternative]) -> Iterator[Tile]:
         yield Tile("Lead over the next", "A tie", "", (f"with {listed(tied, 4)}",), "undecided")
     elif second := next((other for other in others if other.standing == "worse"), None):
         gap, size = second.difference, abs(second.value.mean)
-        amount = f"{with_interval(abs(gap.mean), gap.se, gap.half_width)} {comparison.unit}".strip()
+        amount = in_unit(with_interval(abs(gap.mean), gap.se, gap.half_width), comparison.unit)
         share = abs(gap.mean) / size if size else math.nan
         value = percent(share, max(gap.se / size, share / 400)) if share >= 0.001 else "Slight"
         yield Tile("Lead over the next", value, "", (amount, f"over {_plain(second.label)}"), "met")

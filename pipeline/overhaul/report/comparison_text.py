@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from overhaul.report.figures import settings
+from overhaul.report.figures import in_unit, settings
 from overhaul.report.tables import Rows, aligned, difference_text, estimate_text
 from overhaul.results.comparison import Alternative, Case, Change, Comparison
 
@@ -56,7 +56,7 @@ def _cells(alternative: Alternative, unit: str) -> list[str]:
     point = settings(optimum.point, {})
     verdict = {"met": "", "undecided": "constraints undecided", "violated": "infeasible"}
     return [
-        f"{estimate_text(alternative.value)} {unit}".strip(),
+        in_unit(estimate_text(alternative.value), unit),
         verdict[optimum.constraints],
         ", ".join(point[:_MOST_SETTINGS]) + ", ..." * (len(point) > _MOST_SETTINGS),
     ]

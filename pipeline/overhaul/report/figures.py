@@ -42,7 +42,8 @@ def settings(point: Mapping[str, float | str], units: Mapping[str, str]) -> list
 
 
 def in_unit(amount: str, unit: str) -> str:
-    return f"{amount} {unit if amount == '1' else plural(unit)}".strip()
+    is_one = amount == "1" and not unit.startswith("per ")
+    return f"{amount} {singular(unit) if is_one else plural(unit)}".strip()
 
 
 def printable(text: str) -> str:
@@ -71,9 +72,15 @@ def duration(value: float, unit: str, digits: int = 6) -> str:
 
 
 def plural(unit: str) -> str:
-    """Of the usual words. Any other label stays as the user wrote it."""
+    """Of the usual words, but singular after `per`. Any other label stays as it was written."""
+    if unit.startswith("per "):
+        return f"per {singular(unit.removeprefix('per '))}"
     is_counted = unit.rpartition(" ")[2].lower() in _COUNTABLE and "per" not in unit.split()
     return f"{unit}s" if is_counted else unit
+
+
+def singular(unit: str) -> str:
+    return unit[:-1] if unit.lower().endswith("s") and unit[:-1].lower() in _COUNTABLE else unit
 
 
 def listed(names: Sequence[str], most: int = 6, last: str = "and") -> str:

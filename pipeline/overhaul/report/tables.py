@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from overhaul.dataset.estimates import Z95, Estimate
 from overhaul.model.measure import name_on_curve
-from overhaul.report.figures import figure, rough, setting, settings, with_interval
+from overhaul.report.figures import figure, plural, rough, setting, settings, with_interval
 from overhaul.results import Distribution, Equation, Evaluation, PerHistory, Result
 
 Rows = list[list[str]]
@@ -89,7 +89,7 @@ def measure_rows(result: Result | Evaluation, names: Sequence[str]) -> Rows:
                 errors.append(result.equations[name].cross_validation_error)
             expected = figure(predicted[name], max(errors, default=math.nan))
         if value or expected:
-            rows.append([name, value, result.units.get(name, ""), expected])
+            rows.append([name, value, plural(result.units.get(name, "")), expected])
     return rows
 
 
