@@ -85,6 +85,13 @@ def test_at_and_overrides_take_units():
         assert problem.physics["simulation"]["horizon"] == "730"
 
 
+def test_a_function_gets_its_choices_as_they_are_written():
+    content = {"time_unit": "hour", "simulator": {"function": "mine:simulate"}}
+    spec = {"choices": ["1 day", "2 days"]}
+    durations = Durations(content | {"variables": {"c": spec}}, {"c": "1 day"})
+    assert (durations.variable(spec), durations.settings()) == (spec, {"c": "1 day"})
+
+
 def test_choices_that_are_compared_as_text_stay_words():
     study = pump(time_unit="hour")
     study["variables"]["cover"] = {"choices": ["1 year", "2 years"]}

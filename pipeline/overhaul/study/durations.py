@@ -85,6 +85,8 @@ class Durations:
         if not isinstance(choices := spec.get("choices"), list):
             return [spec.get("low"), spec.get("high")]
         texts = [choice for choice in choices if isinstance(choice, str)]
+        if len(texts) == len(choices) and self._content.get("simulator"):
+            return []  # a function may compare them as text, which cannot be seen from here
         if len(texts) < len(choices) or "*" in "".join(texts):
             return choices
         are_durations = self.unit and all(map(units.is_duration, texts))
