@@ -72,6 +72,27 @@ def test_one_rule_stands_for_several(short, long):
     assert found["valve.preventive"] > 0
 
 
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        # pump_a is renewed, at 100, 200, 300 and 400, in the instant that the others are judged.
+        ("{when: {age: 100}, of: pump_a, to: all, do: preventive", [4, 2, 1, 0, 3]),
+        ("{when: {every: 100}, do: preventive", [4, 2, 1, 0, 3]),
+        ("{when: {every: 100}, do: visit", [0, 0, 0, 4, 3]),
+    ],
+)
+def test_a_rule_fires_once_however_its_guard_differs(rule, expected):
+    own = {"pump_a": {"limit": 100}, "pump_b": {"limit": 150}, "valve": {"limit": 250}}
+    follower = "s: {when: {rule: r}, of: valve, do: look}"  # passed over at 300, when it is busy
+    study = plant(f"{{r: {rule}, if: age >= limit}}, {follower}}}", own)
+    study["system"]["jobs"] = {"visit": {}}
+    for component in study["system"]["components"].values():
+        component["life"] = 1000
+    found = overhaul.evaluate(study).measures
+    names = [*(f"{name}.preventive" for name in own), "visit.count", "valve.look"]
+    assert [found[name].mean for name in names] == expected
+
+
 def test_the_study_gives_the_default_and_a_value_may_be_a_variable():
     own = {"pump_a": {"limit": "2 * T"}}
     sections = {"parameters": {"limit": 50}, "variables": {"T": {"low": 5, "high": 50}}}

@@ -31,6 +31,7 @@ def alone(unit, horizon=50, **system):
             ),
             ["without end", "one", "two"],
         ),
+        (alone(part(5), downtime_cost="100/hour"), ["'hour' is neither", "as 100 per hour"]),
         (alone(part(5), downtime_cost="'x'"), ["system.downtime_cost", "got 'x'"]),
         (alone(part(5, "'x'"), structure="atleast(1, pump)"), ["pump.count", "got 'x'"]),
         (with_rules(one=rule({"rule": "one"}, "preventive")), ["without end", "one -> one"]),

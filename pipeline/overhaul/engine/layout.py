@@ -167,7 +167,7 @@ LEAVE = -1  # in place of a task: leave the unit as it is
 PASS = -2  # in place of a task: the rule has no say
 ORDER = _record(
     """
-    index rule source guard job interrupts needs_system_failure spares_source
+    index rule source job interrupts needs_system_failure spares_source
     first_target last_target first_follower last_follower  queued
     """
 )
@@ -175,7 +175,10 @@ ORDER = _record(
 # tickets, two more add up their time in it. The followers are the orders for when an inspection
 # finds nothing wrong with the unit.
 TARGET = _record(
-    "unit task otherwise tally task_if_working task_if_failed first_follower last_follower  chosen"
+    """
+    unit guard task otherwise tally task_if_working task_if_failed
+    first_follower last_follower  chosen
+    """
 )
 
 STANDBY = _record(

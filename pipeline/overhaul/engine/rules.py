@@ -101,7 +101,7 @@ def _choose(sim: Sim, order: Row) -> int:
         unit = unit_at(sim, target.unit)
         if own == index and order.spares_source and not unit.unnoticed:
             target.chosen = PASS
-        elif order.guard == NONE or evaluate(sim, order.guard, target.unit) != 0:
+        elif target.guard == NONE or evaluate(sim, target.guard, target.unit) != 0:
             target.chosen = target.task
         else:
             target.chosen = target.otherwise

@@ -1,7 +1,8 @@
 """Rules with their defaults filled in: whose events, which components, which task."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 
@@ -10,6 +11,7 @@ from overhaul.study.expressions import to_text
 from overhaul.study.laws import is_instant
 from overhaul.study.logistics import Pool
 from overhaul.study.policy import Rule
+from overhaul.study.quantities import Quantity
 from overhaul.study.system import Copula, Standby, System
 
 NOTHING = "nothing"
@@ -17,6 +19,13 @@ FAILURES = ("failure", "system_failure")
 ALARMS = ("age", "hazard", "reliability", "intervals", "warning")
 DEADLINE = "since_failure"
 UNIT_EVENTS = (*FAILURES, *ALARMS, DEADLINE, "found_working")
+
+
+class RulePart(Rule):
+    """A rule for some of its components, with their own parameters written in."""
+
+    whole: str
+    """Parts that differ in the guard alone have this name in common, and act as one rule."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,8 @@ class Directive:
     actions: dict[str, tuple[str, str | None]]
     """For each target component, what it gets if the guard holds, and what otherwise."""
     job: str | None
+    guards: Mapping[str, Quantity | None] = field(default_factory=dict)
+    """By component, in place of the rule's own, where it is made of parts."""
 
     @property
     def trigger(self) -> str:
@@ -75,8 +86,8 @@ def directive_of(name: str, rule: Rule, system: System, family: str | None) -> D
     if rule.otherwise is not None and rule.guard is None:
         raise StudyError("needs an 'if'", f"{key}.else")
     _check_tasks_exist(rule, system, key, family)
-    field, listed = ("to", rule.to) if rule.to is not None else ("of", rule.of)
-    candidates = component_names(("all",) if listed is None else listed, system, f"{key}.{field}")
+    place, listed = ("to", rule.to) if rule.to is not None else ("of", rule.of)
+    candidates = component_names(("all",) if listed is None else listed, system, f"{key}.{place}")
     if listed is None:
         candidates = tuple(system.components)
     actions: dict[str, tuple[str, str | None]] = {}
@@ -102,6 +113,27 @@ def directive_of(name: str, rule: Rule, system: System, family: str | None) -> D
     return Directive(name, rule, sources, actions, next(iter(jobs), None))
 
 
+def rejoined(directives: Sequence[Directive]) -> Sequence[Directive]:
+    """With the parts of each rule as one, so that it fires once and chooses for all at once."""
+    wholes = {d.name: [d.rule.whole] for d in directives if isinstance(d.rule, RulePart)}
+    if not wholes:
+        return directives
+    parts = defaultdict(list)
+    for directive in directives:
+        parts[wholes.get(directive.name, [directive.name])[0]].append(directive)
+    return [
+        Directive(
+            name,
+            some[0].rule.following(wholes),
+            tuple(sorted({source for part in some for source in part.sources})),
+            dict(sorted(pair for part in some for pair in part.actions.items())),
+            next((part.job for part in some if part.job), None),
+            {component: part.rule.guard for part in some for component in part.actions},
+        )
+        for name, some in sorted(parts.items())
+    ]
+
+
 def _anyone_has(wanted: Sequence[str], rule: Rule, system: System) -> bool:
     """The rule's own components are tried first, since a large system may have a rule for each."""
     named = (name for name in rule.to or rule.of or () if name in system.components)
@@ -114,7 +146,7 @@ def has_tasks(rule: Rule, system: System) -> bool:
 
 
 def _check_tasks_exist(rule: Rule, system: System, key: str, family: str | None) -> None:
-    for field, wanted in (("do", rule.do), ("else", rule.otherwise)):
+    for place, wanted in (("do", rule.do), ("else", rule.otherwise)):
         if wanted is None or _anyone_has(wanted, rule, system):
             continue
         if family:
@@ -122,7 +154,7 @@ def _check_tasks_exist(rule: Rule, system: System, key: str, family: str | None)
             raise StudyError(cause, key)
         known = {NOTHING, *system.jobs}.union(*(part.tasks for part in system.components.values()))
         cause = unknown(wanted[0], known, "no component's task") if wanted else "names no task"
-        raise StudyError(cause, f"{key}.{field}")
+        raise StudyError(cause, f"{key}.{place}")
 
 
 def _first_possible(wanted: Sequence[str], component: str, system: System) -> str | None:
@@ -181,7 +213,8 @@ def _refuse_pointless(directive: Directive, system: System) -> None:
         raise StudyError("'nothing' leaves a failure unrepaired; here it would do nothing", key)
     only = directive.sources[0] if len(directive.sources) == 1 else None
     to_itself = directive.spares_source and directive.rule.of == directive.rule.to == (only,)
-    if to_itself and only and system.components[only].count.is_constant(1):
+    is_whole = not isinstance(directive.rule, RulePart)
+    if to_itself and only and is_whole and system.components[only].count.is_constant(1):
         raise StudyError("is for units other than the failed one; leave it out here", f"{key}.to")
 
 

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from overhaul.model.directives import UNIT_EVENTS, directive_of, has_tasks
+from overhaul.model.directives import UNIT_EVENTS, RulePart, directive_of, has_tasks
 from overhaul.model.laws import bound_law, mean_of
 from overhaul.space import Point, Variable
 from overhaul.study.expressions import Constant, Name, Node, substitute
@@ -124,6 +124,8 @@ def _variable(policy: Policy, name: str, copy: str, lives: list[float], scope: S
 
 def _for_component(rule: Rule, component: str, renaming: Mapping[str, str]) -> Rule:
     rule = rewrite(rule, lambda q, _: replace(q, node=_renamed(q.node, renaming)), "")
+    if isinstance(rule, RulePart):  # its trigger may now be the component's own
+        rule = rule.model_copy(update={"whole": f"{rule.whole}_{component}"})
     if rule.to is None:
         return rule.model_copy(update={"of": (component,)})
     has_sources = rule.when.chosen in UNIT_EVENTS

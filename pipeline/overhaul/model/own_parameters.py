@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from overhaul import limits
 from overhaul.errors import StudyError
-from overhaul.model.directives import Directive, directive_of, has_tasks
+from overhaul.model.directives import Directive, RulePart, directive_of, has_tasks
 from overhaul.model.state import STATE_WORDS
 from overhaul.study.expressions import Name, Node, names_in, substitute, to_text
 from overhaul.study.policy import Policy, Rule
@@ -43,7 +43,7 @@ def usage_warnings(usages: Sequence[Usage], defaults: Set[str]) -> Iterator[str]
 def with_own_parameters(
     system: System, policy: Policy, scope: Scope
 ) -> tuple[System, Policy, Usage]:
-    """A rule becomes one for each set of values, so the engine never sees the difference."""
+    """A rule becomes a part for each set of values."""
     given = {name: part.parameters for name, part in system.components.items() if part.parameters}
     if not given:
         return system, policy, Usage()
@@ -64,7 +64,7 @@ def with_own_parameters(
         if read and (name not in policy.optional or has_tasks(rule, system)):
             directive = _directive(name, policy, system)
             alike = _alike(directive, read, own, scope)
-            copies[name] = _copies(directive, alike, system)
+            copies[name] = _copies(directive, alike)
             used.update(parameter for pairs in alike for parameter, _ in pairs)
     labels = {leader: list(each) for leader, each in copies.items()}
     rules = {
@@ -144,30 +144,33 @@ def _alike(
                 key,
             )
         alike[tuple(sorted(values.items()))].append(component)
-    if directive.job and len(alike) > 1:
-        cause = f"starts a joint job, so its components must agree on {', '.join(sorted(read))}"
-        raise StudyError(cause, key)
     return alike
 
 
-def _copies(
-    directive: Directive, alike: Mapping[Pairs, list[str]], system: System
-) -> dict[str, Rule]:
+def _copies(directive: Directive, alike: Mapping[Pairs, list[str]]) -> dict[str, Rule]:
     key = f"policy.rules.{directive.name}"
     if len(alike) == 1:
         return {directive.name: _with_values(directive.rule, dict(*alike), key)}
     if not directive.acts_on_source and len(alike) * len(directive.sources) > limits.RULE_TARGETS:
         cause = f"more than the limit of {limits.RULE_TARGETS:,} pairs of rule and component"
         raise StudyError(f"{cause}, with a rule for each value", key)
-    copies = {}
+    in_trigger = names_under(directive.rule.when)
+    triggers = {pairs: tuple(pair for pair in pairs if pair[0] in in_trigger) for pairs in alike}
+    if directive.job and len(differing := set(triggers.values())) > 1:
+        listed = ", ".join(sorted({name for pairs in differing for name, _ in pairs}))
+        raise StudyError(f"starts a joint job, so its components must agree on {listed}", key)
+    copies: dict[str, Rule] = {}
     for pairs, names in alike.items():
-        lists = {"of": tuple(names), "to": None}
+        fields = vars(_with_values(directive.rule, dict(pairs), key))
         if directive.sources and not directive.acts_on_source:
-            lists = {"of": directive.sources, "to": tuple(names)}
-            is_alone = len(names) == 1 and system.components[names[0]].count.is_constant(1)
-            if directive.spares_source and is_alone and directive.sources == tuple(names):
-                continue  # its own failure is no opportunity for it
-        settings = ", ".join(f"{name} = {to_text(node)}" for name, node in pairs)
-        label = f"{directive.name} ({settings})" if settings else directive.name
-        copies[label] = _with_values(directive.rule, dict(pairs), key).model_copy(update=lists)
+            fields = fields | {"of": directive.sources, "to": tuple(names)}
+        else:
+            fields = fields | {"of": tuple(names), "to": None}
+        whole = _label(directive.name, triggers[pairs])
+        copies[_label(directive.name, pairs)] = RulePart.model_construct(**fields, whole=whole)
     return copies
+
+
+def _label(rule: str, pairs: Pairs) -> str:
+    settings = ", ".join(f"{name} = {to_text(node)}" for name, node in pairs)
+    return f"{rule} ({settings})" if settings else rule

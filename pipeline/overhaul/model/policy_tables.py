@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 from overhaul.engine import layout
 from overhaul.engine.layout import NONE
@@ -12,6 +13,7 @@ from overhaul.model.directives import (
     NOTHING,
     Directive,
     component_names,
+    rejoined,
 )
 from overhaul.model.draft import Draft, Fields, stream
 from overhaul.model.laws import law_row
@@ -46,7 +48,7 @@ def add_shocks(draft: Draft) -> None:
 
 
 def add_rules(draft: Draft) -> None:
-    directives = draft.model.directives
+    directives = rejoined(draft.model.directives)
     orders = {directive.name: _add_orders(draft, directive) for directive in directives}
     followers: dict[str, list[int]] = defaultdict(list)
     for directive in directives:
@@ -78,7 +80,7 @@ def add_rules(draft: Draft) -> None:
             draft.add("clocks", order=order, **_clock_fields(draft, directive))
             if directive.rule.when.final and not draft.model.simulation.cycle:
                 draft.add("clocks", order=order, kind=layout.AT_HORIZON)
-    _link_findings(draft, orders)
+    _link_findings(draft, directives, orders)
     foresees = draft.model.foresees
     for name, units in draft.units.items():
         is_plain = only_replaced(draft.model, name) and not (foresees or _is_loaded(draft, name))
@@ -105,10 +107,12 @@ def _add_deadline(draft: Draft, directive: Directive, unit: int, order: int) -> 
     )
 
 
-def _link_findings(draft: Draft, orders: dict[str, dict[int, int]]) -> None:
+def _link_findings(
+    draft: Draft, directives: Sequence[Directive], orders: dict[str, dict[int, int]]
+) -> None:
     """Give each target of an inspection the orders that wait for it to be found working."""
     waiting: dict[str, list[dict[int, int]]] = defaultdict(list)
-    for directive in draft.model.directives:
+    for directive in directives:
         for leader in directive.rule.when.found_working or ():
             waiting[leader].append(orders[directive.name])
     for leader, followers in waiting.items():
@@ -125,12 +129,10 @@ def _is_loaded(draft: Draft, component: str) -> bool:
 
 def _add_orders(draft: Draft, directive: Directive) -> dict[int, int]:
     """The rule's order for each source unit, or for NONE."""
-    rule, guard = directive.rule, directive.rule.guard
     common = {
         "rule": len(draft.labels.rules),
-        "guard": draft.add_formula(guard.node, guard.key, as_known=True) if guard else NONE,
         "job": draft.tasks[NONE, directive.job] if directive.job else NONE,
-        "interrupts": rule.interrupt,
+        "interrupts": directive.rule.interrupt,
         "needs_system_failure": directive.trigger == "system_failure",
         "spares_source": directive.spares_source,
     }
@@ -158,8 +160,10 @@ def _target(draft: Draft, directive: Directive, component: str, unit: int) -> Fi
         return draft.tasks[NONE if action == directive.job else unit, action]
 
     action, otherwise = directive.actions[component]
+    guard = directive.guards.get(component, directive.rule.guard)
     return {
         "unit": unit,
+        "guard": draft.add_formula(guard.node, guard.key, as_known=True) if guard else NONE,
         "task": code_of(action),
         "otherwise": code_of(otherwise),
         "tally": draft.ledger.counters.get(f"{directive.job}.{component}.working", NONE),

@@ -28,10 +28,10 @@ def advice_on_bound(problem: Problem, name: str, end: str) -> str:
     """The end of the warning about an optimum on a bound."""
     variable = problem.space.variables[problem.space.names.index(name)]
     assert isinstance(variable, Range)
+    if (variable.low if end == "low" else variable.high) == 0:  # which `extend` never passes
+        return f", if it can be {'negative' if end == 'low' else 'positive'}"
     if variable.extend:
         return ", though the range was extended as far as the model, its sign and the rounds allow"
-    if (variable.low if end == "low" else variable.high) == 0:
-        return f", if it can be {'negative' if end == 'low' else 'positive'}"
     return "" if _why_fixed(problem) else ": widen the range, or give it 'extend: true'"
 
 

@@ -183,8 +183,8 @@ class Rule(Section):
         """The rule that waits for the copies of the rules that this one waits for."""
         if not self.when.leaders:
             return self
-        leaders = tuple(copy for name in self.when.leaders for copy in copies.get(name) or [name])
-        when = self.when.model_copy(update={self.when.chosen: leaders})
+        leaders = (copy for name in self.when.leaders for copy in copies.get(name) or [name])
+        when = self.when.model_copy(update={self.when.chosen: tuple(dict.fromkeys(leaders))})
         return self.model_copy(update={"when": when})
 
 

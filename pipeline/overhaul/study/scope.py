@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 
-from overhaul import limits
+from overhaul import limits, units
 from overhaul.errors import StudyError, unknown
 from overhaul.study.expressions import Constant, Name, Node, names_in, substitute
 from overhaul.study.grammar import KEYWORDS
@@ -97,6 +97,9 @@ class Scope:
             return Name(name)
         if name in self.parameters:
             return self.parameters[name]
+        if units.unit_named(name) and len(name) > 1:
+            hint = f"write a duration as 2 {name}, and a rate as 100 per {name}"
+            raise StudyError(f"{name!r} is neither a parameter nor a variable; {hint}")
         raise StudyError(unknown(name, self.names, "neither a parameter nor a variable"))
 
     def bound(self, quantity: Quantity, key: str) -> Quantity:
