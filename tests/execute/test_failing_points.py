@@ -57,8 +57,10 @@ def test_going_on_leaves_the_points_out_and_stores_the_same_on_any_cluster(tmp_p
     assert files(threads.dataset_path) == files(serial.dataset_path)
 
 
-def test_credentials_in_a_function_s_error_are_neither_stored_nor_reported(tmp_path):
-    raising = "if x == 3: raise OSError('no https://me:s3cr3t@example.org/a, password=s3cr3t')"
+def test_credentials_in_a_function_s_error_are_neither_stored_nor_reported(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOLVER_API_KEY", "a-long-s3cr3t")
+    said = "no https://me:s3cr3t@example.org/a, password=s3cr3t, bad login a-long-s3cr3t"
+    raising = f"if x == 3: raise OSError({said!r})"
     result = overhaul.run(
         function_study(tmp_path, raising), [*SERIAL, GOING_ON], out=tmp_path / "o"
     )
@@ -73,6 +75,12 @@ def test_a_point_that_fails_is_never_the_answer(tmp_path):
     x = result.optimum.point["x"]
     assert 0.3 <= abs(x - 1.5) <= 0.5
     assert result.optimum.measures["y"].mean == pytest.approx(5 + (x - 1.5) ** 2, abs=0.1)
+
+
+def test_a_best_point_that_fails_only_in_its_confirmation_ends_the_run(tmp_path):
+    study = function_study(tmp_path, "if replications > 1: 1 / 0")  # the search's batches are of 1
+    with pytest.raises(StudyError, match=r"failed while it was confirmed: .*ZeroDivisionError"):
+        overhaul.run(study, [*SERIAL, GOING_ON], out=tmp_path)
 
 
 def test_going_on_past_a_fault_of_the_engine(tmp_path):

@@ -130,7 +130,7 @@ def failure(error: BaseException) -> str:
     theirs = [(f, n) for f, n in frames if f.parent != ours and "importlib" not in str(f)]
     near = [(file, line) for file, line in theirs if file.parent == theirs[0][0].parent]
     place = f" in {near[-1][0].name}, line {near[-1][1]}" if near else ""
-    said = concealed(" ".join(str(error)[:2000].split()))[:300]  # it may be stored, and reported
+    said = " ".join(concealed(str(error)[:2000]).split())[:300]  # it may be stored, and reported
     return f"{type(error).__name__}: {said}".rstrip(": ") + place
 
 

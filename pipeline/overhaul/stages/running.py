@@ -100,6 +100,8 @@ class Run:
     def conclude(
         self, store: "Store", sampler: Sampler, finding: Finding, report_name: str = "report.html"
     ) -> Result:
+        if self.brief.space.size > 1 and (error := self.runner.failure_at(finding.point)):
+            raise type(error)(f"the best point failed while it was confirmed: {error}")
         confirmation = Measurement.of(sampler, finding, CONFIRMATION)
         held = held_by(self.meter)
         sensitivity = sensitivity_of(sampler, self.brief, finding, held)

@@ -1,5 +1,6 @@
 """Where the simulations run. None of it changes a result, or is stored with one."""
 
+import os
 import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
@@ -40,10 +41,15 @@ _SECRET = re.compile(
     r"""("[^"]*"|'[^']*'|[^\s,;'"\]]+)""",
     re.I,
 )
+_SECRET_VARIABLE = re.compile(r"passw|secret|token$|(api|access)_?key", re.I)
+_SHORTEST_SECRET = 8  # a shorter value could as well be an ordinary word of the text
 
 
 def concealed(shell: str) -> str:
-    """Without the values given to names such as API_TOKEN, or the credentials of URLs."""
+    """Without URLs' credentials, or the values of names such as API_TOKEN, wherever set."""
+    for name, value in os.environ.items():
+        if _SECRET_VARIABLE.search(name) and len(value) >= _SHORTEST_SECRET and value[0] != "/":
+            shell = shell.replace(value, "***")
     return _SECRET.sub(r"\1***", without_credentials(shell))
 
 

@@ -23,7 +23,7 @@ from distributed.utils import get_ip_interface
 
 from overhaul.dataset.interrupts import interrupts_deferred
 from overhaul.errors import OverhaulError, StudyError
-from overhaul.execute import surroundings
+from overhaul.execute import stamps, surroundings
 from overhaul.execute.clusters.dask_settings import DASK_SETTINGS, ON_LOOPBACK
 from overhaul.execute.clusters.extras import imported
 from overhaul.execute.clusters.script import Invitation
@@ -179,6 +179,8 @@ class Fleet(Workers):
         if self._false_starts[place] < self._patience_with(place):
             return
         self._trouble = f"no worker starts {place}: {_last_words(launch.log)}"
+        if "No module named 'overhaul" in self._trouble:
+            self._trouble += f"; {stamps.REMEDY}, or name its interpreter in cluster.python"
         if self._not_before.get(place, 0) < time.monotonic() and not self._is_hopeless():
             self.progress.say(f"Going on, though {self._trouble}")
         self._not_before[place] = time.monotonic() + _SECONDS_SET_ASIDE
