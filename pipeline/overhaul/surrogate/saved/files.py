@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from overhaul.outfile import write_whole
+from overhaul.outfile import remove_file, write_whole
 from overhaul.space import Point, Space
 from overhaul.surrogate.surface import Surface
 
@@ -28,8 +27,7 @@ def save_equations(
     }
     if not surfaces:
         for path in paths.values():
-            with suppress(OSError):
-                path.unlink()
+            remove_file(path)
         return {}
     from overhaul.surrogate.saved.description import FORMAT, describe_surface
     from overhaul.surrogate.saved.python_module import python_module
