@@ -67,7 +67,7 @@ class Fit:
         if self.left_out:
             finding.warnings.append(
                 f"{self.left_out} simulated points were left out of the fit: the objective or a "
-                "constraint is infinite or 0/0 there"
+                "constraint has no finite value there"
             )
         return finding
 

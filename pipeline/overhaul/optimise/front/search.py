@@ -159,8 +159,8 @@ class _Search:
         kept = usable(self.brief, observed)
         if len(kept.points) < len(points):
             self.warnings.append(
-                "some simulated points were left out: an objective or a constraint is infinite "
-                "or 0/0 there"
+                "some simulated points were left out: an objective or a constraint has no finite "
+                "value there"
             )
         return kept
 
