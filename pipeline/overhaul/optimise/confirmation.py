@@ -14,6 +14,7 @@ from overhaul.space import Point
 Verdict = Literal["met", "undecided", "violated"]
 _LABEL = "Confirming"
 _MOST_OVER_SEARCH = 10  # without a budget, confirmation may cost this many times the search
+_FAR_OFF = 0.05  # of the objective
 _SPARE = 1.3  # for the error of the variance that a number is planned from
 
 
@@ -43,13 +44,16 @@ def confirm(
         return min(covering(_SPARE * min(needed, most)), within(aim))
 
     batches = min(max(least_batches, covering(FEWEST_TO_PLAN_FROM)), within(most))
-    if effort.budget and len(meter.rounds) + 1 >= most_rounds:
+    held = meter.batches_at(finding.point)
+    known = (yield from meter.ask(_LABEL, points, held, names)) if held else None
+    searched = known.estimate(names[0]) if known and brief.objective.inputs else None
+    # What never varied may hang on a rare event, which only a large sample can show.
+    was_still = searched is not None and searched.se == 0
+    if effort.budget and (was_still or len(meter.rounds) + 1 >= most_rounds):
         batches = within(most)
-    elif (held := meter.batches_at(finding.point)) >= covering(FEWEST_TO_PLAN_FROM):
+    elif known and held >= covering(FEWEST_TO_PLAN_FROM) and known.errors(names[0])[0] > 0:
         # The search's own sample tells how many it takes, so that one round is enough as a rule.
-        known = yield from meter.ask(_LABEL, points, held, names)
-        if known.errors(names[0])[0] > 0:
-            batches = max(batches, batches_for(replications_needed(known, names, brief.confirm_to)))
+        batches = max(batches, batches_for(replications_needed(known, names, brief.confirm_to)))
     if effort.precision:
         guess = replications_in(batches)
         sizing = sized(meter, effort, _LABEL, points, guess=guess, stream=CONFIRMATION)
@@ -68,6 +72,8 @@ def confirm(
             break
         batches = more
     finding.confirmation_batches = batches
+    if searched and was_still:
+        finding.warnings += _missed_events(searched, held, observed.estimate(names[0]))
     # Two more looks at most, since each is another chance of a wrong verdict.
     names = [margin.name for margin in brief.margins] if finding.limits is None else []
     for _ in range(int(min(2, most_rounds - len(meter.rounds))) if names else 0):
@@ -78,6 +84,17 @@ def confirm(
             break
         yield from meter.ask(_LABEL, points, more, (), CONFIRMATION)
         finding.confirmation_batches = batches = more
+
+
+def _missed_events(searched: Estimate, held: int, confirmed: Estimate) -> list[str]:
+    tolerance = max(confirmed.half_width, _FAR_OFF * abs(confirmed.mean))
+    if not confirmed.mean - searched.mean > tolerance:
+        return []
+    return [
+        f"the answer may be far from the best: its {replications_in(held):,} replications in the "
+        "search missed rare events that the confirmation met; raise simulation.replications "
+        "or simulation.budget"
+    ]
 
 
 def verdict_on(margin: Estimate) -> Verdict:

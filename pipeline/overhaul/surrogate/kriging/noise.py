@@ -18,6 +18,7 @@ _REACHES = (0.03, 0.15, 0.6, 2.5)  # of the box
 _MOST_PAIRS = 1500
 _NEIGHBOURS = 5
 _FEW_REPLICATIONS = 20
+_MANY_STILL = 0.25  # of the readings, in which nothing varied
 _OWN = 0.01  # of the noise that is not common to all counts as each point's own, for safety
 
 
@@ -107,7 +108,9 @@ class SharedNoise:
         trust = np.minimum(self.replications / _FEW_REPLICATIONS, 1)
         spreads = np.sqrt(trust * spreads**2 + (1 - trust) * usual**2)
         spreads = np.maximum(spreads, usual / 2)
-        return np.where(spreads > 0, spreads, np.median(spreads) / 3)
+        # Where most samples missed it, the quietest of the others shows what one event does.
+        unseen = np.median(spreads) / 3 or min(spreads[spreads > 0], default=0.0)
+        return np.where(spreads > 0, spreads, unseen)
 
 
 def _measured_pairs(readings: Readings) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
@@ -121,6 +124,9 @@ def _measured_pairs(readings: Readings) -> tuple[NDArray[np.intp], NDArray[np.in
         lengths = np.linalg.norm(part, axis=1, keepdims=True)
         part = part / np.where((lengths > 0) & (readings.errors[rows, None] > 0), lengths, np.nan)
         unlike[np.ix_(rows, rows)] = 1 - part @ part.T
+    # One rare event makes all points that met it look alike. Those that missed it show otherwise.
+    if (is_still := readings.errors == 0).mean() > _MANY_STILL:
+        unlike[is_still != is_still[:, None]] = 1.0
     unlike[cdist(readings.matrix, readings.matrix) == 0] = np.nan
     rows, others = np.nonzero(np.triu(np.isfinite(unlike)))
     kept = np.random.default_rng(0).permutation(len(rows))[:_MOST_PAIRS]
