@@ -73,9 +73,8 @@ class Measurer:
             replications[rows] = sizes.sum()
             for some in self._portions(rows, len(sizes)):
                 values, at = self._resampled([points[row] for row in some], held), np.array(some)
-                for column, name in enumerate(names):
-                    estimates = mean_and_error(self._evaluated(name, values), sizes)
-                    means[at, column], errors[at, column] = estimates
+                resampled = np.stack([self._evaluated(name, values) for name in names], axis=1)
+                means[at], errors[at] = mean_and_error(resampled, sizes)
         columns = {name: column for column, name in enumerate(names)}
         for name, chances in trials.items():
             column, count = columns[name], means[:, columns[chances]] * replications
