@@ -20,16 +20,16 @@ def labels_of(attributes: Sequence[Mapping[str, Any]]) -> list[str]:
         keys = ["policy.family", *(key for key in keys if not key.startswith(_OF_A_FAMILY))]
     elif len(keys) > _MOST_KEYS and any(key.startswith("policy") for key in keys):
         keys = ["policy.rules"]
-    return [
-        ", ".join(f"{key.removesuffix('.family')}={_shown(recipe, key)}" for key in keys)
-        * (len(keys) <= _MOST_KEYS and "study" in attrs)
-        for attrs in attributes
-        for recipe in [settings_of(attrs)]
-    ]
+    keys *= len(keys) <= _MOST_KEYS
+    return [_label(settings_of(attrs), keys) if "study" in attrs else "" for attrs in attributes]
 
 
 def settings_of(attrs: Mapping[str, Any]) -> dict[str, Any]:
     return {**attrs.get("study", {}), "at": attrs.get("at", {})}
+
+
+def _label(recipe: dict[str, Any], keys: list[str]) -> str:
+    return ", ".join(f"{key.removesuffix('.family')}={_shown(recipe, key)}" for key in keys)
 
 
 def _shown(value: Any, key: str) -> str:
