@@ -2,6 +2,7 @@
 
 import pytest
 
+import overhaul
 from overhaul.problem.problem import reading
 from overhaul.study.durations import Durations
 from overhaul.study.yamlfile import parse_yaml
@@ -126,3 +127,17 @@ def test_refusals(override, message):
 def test_at_is_refused_where_a_duration_makes_no_sense():
     assert "--at T: '2 d' has a unit" in refusal(pump(), at={"T": "2 d"})
     assert "must be a price" in refusal(pump(time_unit="h"), at={"failure_cost": "2 d"})
+
+
+def test_a_value_of_a_component_is_judged_where_all_agree_on_its_kind():
+    def study(second):
+        parts = {
+            "pump": {"life": "p", "parameters": {"p": "1 week"}},
+            "fan": {"life": 9, "parameters": {"p": second}, "downtime_cost": "p"},
+        }
+        return {"time_unit": "h", "system": {"components": parts}, "simulation": {"horizon": 9}}
+
+    assert "must be a price per unit of time, but 'p' is a duration" in refusal(study("2 days"))
+    assert (
+        overhaul.evaluate(study("3 per day"), ["simulation.horizon=17"]).measures["cost"].mean == 1
+    )

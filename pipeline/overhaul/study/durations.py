@@ -4,6 +4,7 @@ They become plain numbers as the study is read, so `90 min` and `1.5` give one f
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -114,14 +115,21 @@ class Durations:
     def _definitions(self) -> dict[str, Any]:
         definitions: dict[str, Any] = {}
         for owner in (self._content.get("policy"), self._content):
-            for key in ("variables", "parameters"):
-                if isinstance(owner, Mapping) and isinstance(names := owner.get(key), dict):
-                    definitions |= names
+            definitions |= {**_under(owner, "variables"), **_under(owner, "parameters")}
         return definitions
 
     @cached_property
+    def _own_values(self) -> dict[str, list[Any]]:
+        """What the components give each parameter of their own."""
+        values = defaultdict(list)
+        for component in _under(_under(self._content, "system"), "components").values():
+            for name, given in _under(component, "parameters").items():
+                values[name].append(given)
+        return dict(values)
+
+    @cached_property
     def _has_timed_names(self) -> bool:
-        return any(map(self._power_of_name, [*self._definitions, *self._at]))
+        return any(map(self._power_of_name, [*self._definitions, *self._at, *self._own_values]))
 
     def _power_of_name(self, name: str) -> Power:
         if name not in self._powers:
@@ -130,7 +138,12 @@ class Durations:
             values = self._values_of(given) if isinstance(given, dict) else [given]
             if name in self._at and not self._takes_words(name):
                 values = [self._at[name], *values]
-            self._powers[name] = next(filter(None, map(self._power_of_text, values)), None)
+            power = next(filter(None, map(self._power_of_text, values)), None)
+            if name in self._own_values:  # judged only if it is the same kind of thing for all
+                powers = set(map(self._power_of_text, self._own_values[name]))
+                powers |= set() if given is None else {power}
+                power = (powers.pop() or None) if len(powers) == 1 else None
+            self._powers[name] = power
         return self._powers[name]
 
     def _power_of_text(self, given: Any) -> Power:
@@ -176,6 +189,12 @@ class Durations:
         if (found, wanted, is_price) == (1, -1, False) and units.is_duration(text):
             hint = f"; write 1 per {text}"
         return f"must be {needed}, but {text[:60]!r} is {_WORDS.get(found, 'not')}{hint}"
+
+
+def _under(owner: Any, key: str) -> Mapping[str, Any]:
+    """The study is not checked yet, so either may be anything."""
+    found = owner.get(key) if isinstance(owner, Mapping) else None
+    return found if isinstance(found, Mapping) else {}
 
 
 @dataclass(frozen=True)
