@@ -10,6 +10,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 HEADER = ["Compared", "Seconds", "Against", "Measured", "Target", "Verdict"]
 _ENGINE_SECONDS = 60
@@ -21,22 +22,27 @@ _TRIAL_BUDGET = 200_000
 def rows(repeats):
     trial = _run(_TRIAL_BUDGET, 1)
     budget = int(round(_TRIAL_BUDGET * _ENGINE_SECONDS / trial["engine"], -4))
-    one = _run(budget, 1)
-    added = one["whole"] / one["engine"] - 1
+    pairs = [(_run(budget, 1), _run(budget, 2)) for _ in range(repeats)]
+    ones, twos = zip(*pairs, strict=True)
+    added = median(one["whole"] / one["engine"] - 1 for one in ones)
     yield [
         "The whole command on one worker, against the engine alone",
-        *(f"{one[part]:.1f}" for part in ("whole", "engine")),
+        *(_seconds(ones, part) for part in ("whole", "engine")),
         *(f"{added:.1%} more", f"≤ {_MOST_ADDED:.0%}", _verdict(added <= _MOST_ADDED)),
     ]
-    two = _run(budget, 2)
+    is_same = all(one["optimum"] == two["optimum"] for one, two in pairs)
     for part, label in ("simulating", "While simulating"), ("whole", "The whole command"):
-        speed_up, is_same = one[part] / two[part], one["optimum"] == two["optimum"]
+        speed_up = median(one[part] / two[part] for one, two in pairs)
         yield [
             f"{label}, two workers against one",
-            *(f"{run[part]:.1f}" for run in (two, one)),
+            *(_seconds(runs, part) for runs in (twos, ones)),
             *(f"{speed_up:.2f} times as fast", f"≥ {_LEAST_SPEED_UP}"),
             _verdict(speed_up >= _LEAST_SPEED_UP) if is_same else "answers differ",
         ]
+
+
+def _seconds(runs, part):
+    return f"{median(run[part] for run in runs):.1f}"
 
 
 def _verdict(is_met):
