@@ -1,5 +1,6 @@
 """A Dask cluster that is already running: by its address with TLS, or by the caller's client."""
 
+import asyncio
 import logging
 
 import pytest
@@ -109,6 +110,25 @@ def test_a_run_is_seen_and_holds_its_lock_while_its_first_call_waits(
     with pytest.raises(KeyboardInterrupt):
         overhaul.run(study, out=out, client=running)
     assert overhaul.status(study, out=out).state == "not started"
+
+
+def test_withdrawing_a_task_while_it_is_fetched_leaves_the_client_usable(
+    running, tmp_path, monkeypatch
+):
+    """Dask's fetches share one request. Its semaphore holds that back until the run has ended."""
+
+    def interrupt_a_fetch(_):
+        if client._gather_future:
+            raise KeyboardInterrupt
+        return 1
+
+    monkeypatch.setattr(Borrowed, "tend", interrupt_a_fetch)
+    with Client(running.cluster, set_as_default=False) as client:
+        client._gather_semaphore = gate = asyncio.Semaphore(0)
+        with pytest.raises(KeyboardInterrupt):
+            overhaul.evaluate(function_study(tmp_path), at={"x": 1}, client=client)
+        client.loop.add_callback(gate.release)
+        assert client.submit(abs, -1).result(timeout=30) == 1
 
 
 def test_only_a_client_is_taken_for_one(tmp_path):

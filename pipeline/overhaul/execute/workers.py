@@ -103,10 +103,10 @@ class Workers:
         return keys
 
     def withdraw(self, keys: Iterable[str]) -> None:
-        for future, fetching in filter(None, map(self._fetching.get, keys)):
+        """Releasing ends a fetch. Cancelling it would cancel a request that later fetches share."""
+        for future, _ in filter(None, map(self._fetching.get, keys)):
             self._has_withdrawn = True
             with suppress(RuntimeError):  # the client's loop has ended
-                fetching.cancel()
                 future.release()
 
     async def _fetch(self, key: str, future: Future, deliver: Callable[[Arrival], None]) -> None:
