@@ -181,3 +181,10 @@ def test_a_report_without_surfaces_leaves_no_earlier_equations(tmp_path):
 
 def test_the_test_spreadsheet_negates_before_it_raises():
     assert calculate(Formula("=-A1^2-2^2"), {"A1": 3}) == 5
+
+
+def test_what_cannot_be_removed_costs_no_run_its_result(tmp_path):
+    (tmp_path / "report_equations.py").mkdir()
+    (tmp_path / "report_equations.json").write_text("{}")
+    assert save_equations(tmp_path / "report.html", "study", ONE, {}, {"T": 1}, {}) == {}
+    assert [path.name for path in tmp_path.iterdir()] == ["report_equations.py"]

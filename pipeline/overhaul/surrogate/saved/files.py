@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -27,7 +28,8 @@ def save_equations(
     }
     if not surfaces:
         for path in paths.values():
-            remove_file(path)
+            with suppress(OSError):
+                remove_file(path)
         return {}
     from overhaul.surrogate.saved.description import FORMAT, describe_surface
     from overhaul.surrogate.saved.python_module import python_module
