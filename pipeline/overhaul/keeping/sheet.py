@@ -56,7 +56,10 @@ def sheet_of(sources: Sequence[Found], warnings: list[str]) -> Sheet:
     # Alternatives that differ in a price have the same points, but rows of their own.
     sources = joined(sources, lambda x: (x.path, (own := asked(x)) and own.encoded()))
     stores = [opened[found.path] for found in sources]
-    tables = [_table(opened[found.path], found, asked(found), warnings) for found in sources]
+    for store in opened.values():
+        store.check()
+    last = {path: pricing.of_last_run(store) for path, store in opened.items()}
+    tables = [_table(opened[x.path], x, asked(x), last[x.path], warnings) for x in sources]
     attributes = [store.attrs for store in stores]
     points: list[Point] = []
     numbers: list[int | None] = []
@@ -85,10 +88,10 @@ def sheet_of(sources: Sequence[Found], warnings: list[str]) -> Sheet:
     return Sheet(labels, variables, _stacked(tables, counts), notes, attributes)
 
 
-def _table(store: Store, found: Found, asked: Formulas | None, warnings: list[str]) -> Table:
+def _table(
+    store: Store, found: Found, asked: Formulas | None, last: Formulas | None, warnings: list[str]
+) -> Table:
     """The published one if it is the one wanted and sound, else one worked out from the cells."""
-    store.check()
-    last = pricing.of_last_run(store)
     formulas = asked or last
     if store.attrs.get("optimum") is None:
         warnings.append(f"the last run on {found.path.name} has not finished")
