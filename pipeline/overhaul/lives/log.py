@@ -85,10 +85,7 @@ def _fuller_of_ages_and_dates(table: Table, options: LogOptions) -> str | None:
         return None
     try:
         clock = Clock(table, options)
-        pairs = [
-            (clock.age(row, "age"), clock.age(row, "failure_date") or clock.age(row, "removed"))
-            for row in table.rows
-        ]
+        pairs = [(clock.age(row, "age"), _age_by_dates(clock, row)) for row in table.rows]
     except StudyError:
         return None
     gaps = [abs(age - dated) for age, dated in pairs if age is not None and dated is not None]
@@ -102,6 +99,10 @@ def _fuller_of_ages_and_dates(table: Table, options: LogOptions) -> str | None:
     if is_alone and all(age is None or dated is not None for age, dated in pairs):
         return "dates"
     return "ages" if all(age is not None for age, _ in pairs) else None
+
+
+def _age_by_dates(clock: Clock, row: Row) -> float | None:
+    return clock.age(row, "failure_date") or clock.age(row, "removed")
 
 
 def _idle_dates(table: Table, options: LogOptions) -> tuple[str, ...]:
@@ -316,7 +317,7 @@ def _ending_twice(table: Table, clock: Clock) -> str | None:
         tags[title] = [name if any(map(str.isdigit, name)) else "" for name in names]
     ends: dict[tuple[str, ...], float] = {}
     for row, *labels in zip(table.rows, *tags.values(), strict=True):
-        age = clock.age(row, "failure_date") or clock.age(row, "removed")
+        age = _age_by_dates(clock, row)
         unit = (*labels, row.cells.get("component", ""), row.cells["installed"])
         if age and any(labels) and ends.setdefault(unit, age) != age:
             return f"{next(filter(None, labels))!r} ({table.grid.row(row.line)})"

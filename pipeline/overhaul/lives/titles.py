@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from overhaul.lives.outcomes import looks_like_outcomes, names_both_outcomes, names_outcomes
 from overhaul.tables.dates import looks_like_date
-from overhaul.tables.headings import Vocabulary, heading_of
+from overhaul.tables.headings import Vocabulary, heading_of, roles_by_title
 from overhaul.tables.table import Table
 
 COUNTERS = ("cycles", "km", "miles", "mileage", "kilometres", "kilometers", "starts", "landings")
@@ -90,11 +90,7 @@ _MAY_SAY = {
 }
 
 
-def _by_title(titles: dict[str, str]) -> dict[str, str]:
-    return {heading_of(x).whole: role for role, text in titles.items() for x in text.split(",")}
-
-
-_PLAIN_ROLES, _VAGUE_ROLES = _by_title(_TITLES), _by_title(_VAGUE)
+_PLAIN_ROLES, _VAGUE_ROLES = roles_by_title(_TITLES), roles_by_title(_VAGUE)
 _ROLES = _PLAIN_ROLES | _VAGUE_ROLES
 
 

@@ -18,7 +18,7 @@ from overhaul.space import Point
 from overhaul.study.expressions import Constant, names_in
 from overhaul.study.policy import Trigger
 from overhaul.study.quantities import Quantity
-from overhaul.study.section import parts_of
+from overhaul.study.section import names_under, parts_of
 
 _MOST_RULES = 12
 _MOST_TIMES = 14
@@ -258,5 +258,4 @@ def _article(name: str) -> str:
 
 
 def _has_variables(directive: Directive) -> bool:
-    numbers = (part for _, part in parts_of(directive.rule, "") if isinstance(part, Quantity))
-    return any(not name.startswith("@") for number in numbers for name in names_in(number.node))
+    return any(not name.startswith("@") for name in names_under(directive.rule))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from overhaul.tables.dates import looks_like_date
-from overhaul.tables.headings import Vocabulary, heading_of
+from overhaul.tables.headings import Vocabulary, heading_of, roles_by_title
 from overhaul.tables.numbers import is_currency, split_amount
 from overhaul.units import is_duration, unit_named
 
@@ -97,10 +97,6 @@ _OWN_PARAMETER = re.compile(r"parameters\.(\w+)", re.IGNORECASE)
 _LIFE_KEY = re.compile(rf"life\.(\w+)\.({'|'.join(LIFE_PARAMETERS)})", re.IGNORECASE)
 
 
-def _by_title(titles: dict[str, str]) -> dict[str, str]:
-    return {heading_of(x).whole: role for role, text in titles.items() for x in text.split(",")}
-
-
 def _task_titles(task: str, key: str) -> str:
     words = (key, "duration", "downtime") if key == "time" else (key,)
     names = _TASKS[task].split(", ")
@@ -109,11 +105,12 @@ def _task_titles(task: str, key: str) -> str:
     return ",".join(x for x in titles if "time" not in x.split() or "failure" not in x)
 
 
-_VAGUE_ROLES = _by_title(_VAGUE)
+_REMARK_TITLES = {heading_of(title).whole for title in _REMARKS.split(",")}
+_VAGUE_ROLES = roles_by_title(_VAGUE)
 _ROLES = (
-    _by_title({role: role for role in ROLES if role not in _NOT_BY_NAME})
-    | _by_title({f"{t}_{key}": _task_titles(t, key) for t in _TASKS for key in _OF_TASK})
-    | _by_title(_TITLES)
+    roles_by_title({role: role for role in ROLES if role not in _NOT_BY_NAME})
+    | roles_by_title({f"{t}_{key}": _task_titles(t, key) for t in _TASKS for key in _OF_TASK})
+    | roles_by_title(_TITLES)
     | _VAGUE_ROLES
 )
 
@@ -191,7 +188,7 @@ def holds_units(cells: Sequence[str]) -> bool:
 def is_remark(title: str, cells: Sequence[str], has_prices: bool) -> bool:
     """Whether a column plainly holds nothing for the model, by its title or else its cells."""
     heading, filled = heading_of(title), {cell for cell in cells if cell}
-    if heading.whole in _VAGUE_ROLES or heading.name in _by_title({"": _REMARKS}):
+    if heading.whole in _VAGUE_ROLES or heading.name in _REMARK_TITLES:
         return True
     if heading.name in _PRICES:
         return has_prices

@@ -78,6 +78,11 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", fold(text)))
 
 
+def roles_by_title(titles: dict[str, str]) -> dict[str, str]:
+    """From each role's titles, which commas separate."""
+    return {heading_of(x).whole: role for role, text in titles.items() for x in text.split(",")}
+
+
 class Vocabulary:
     """The roles that a table's columns may have. Here, a title is the name of its role."""
 
