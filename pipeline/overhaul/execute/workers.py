@@ -43,6 +43,7 @@ class Workers:
         self._name, self._numbers = uuid.uuid4().hex[:12], itertools.count()
         self._tokens: dict[int, str] = {}
         self._unsent: dict[str, bytes] = {}
+        # A fetch is held here because the event loop keeps only a weak reference to it.
         self._fetching: dict[str, tuple[Future, Fetching[None]]] = {}
         self._has_withdrawn = False
         self._count, self._counted, self._last_seen = 0, -math.inf, time.monotonic()
